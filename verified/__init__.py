@@ -1,0 +1,1 @@
+"""Proved convergence rates of cyclic coordinate descent."""

@@ -1,0 +1,1 @@
+"""Trusted: exact numbers, ball matrices on Arb and on float64, and the definiteness proofs."""

@@ -1,0 +1,1 @@
+"""Trusted: from evidence to claims, one theorem a file."""

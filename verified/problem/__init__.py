@@ -1,0 +1,1 @@
+"""Trusted: the exact problem that a certificate is about."""
