@@ -1,0 +1,1 @@
+"""The certificate as a file: strict reading, canonical bytes, signatures and trust."""

@@ -1,0 +1,14 @@
+"""A stranger's text, made safe to print."""
+
+
+def printable(text: str) -> str:
+    """Return `text` on one line, with control, bidi and other non-printing characters as escapes."""
+    return "".join(c if c.isprintable() and c not in _BLANK else ascii(c)[1:-1] for c in text)
+
+
+# Unicode counts these as letters, marks or symbols, but they show nothing.
+_BLANK = frozenset(
+    map(
+        chr, [0x34F, 0x115F, 0x1160, 0x2800, 0x3164, 0xFFA0, *range(0xFE00, 0xFE10), *range(0xE0100, 0xE01F0)]
+    )
+)
