@@ -1,0 +1,1 @@
+"""Trusted: the file readers and the named data sets."""

@@ -1,0 +1,81 @@
+"""From label text to the classes -1 and +1."""
+
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from verified.data.cells import is_missing, parse_cell
+from verified.data.messages import counted, listed, quoted
+from verified.errors import InputError
+
+ClassKey = tuple[bool, fmpq | str]  # sorts numbers by value, and before all text
+
+
+def class_key(label: str, decimal: str = ".") -> ClassKey:
+    """Return what identifies a label's class: a number's value, or text without regard to case and spacing."""
+    visible = "".join(c for c in unicodedata.normalize("NFC", label) if unicodedata.category(c) != "Cf")
+    text = " ".join(visible.split())
+    try:
+        return False, parse_cell(text, decimal if "," in text else ".")
+    except InputError:
+        return True, text.casefold()
+
+
+def check_label(label: str, classes: Sequence[str] | None) -> None:
+    """Refuse a label that marks a missing value, unless the user named it as a class."""
+    if is_missing(label) and label.strip() not in (classes or ()):
+        raise InputError("the label is missing" + (f" ({quoted(label)})" if label else ""))
+
+
+def assign_signs(
+    labels: Sequence[str], classes: Sequence[str] | None, decimal: str, notes: list[str]
+) -> tuple[NDArray[np.int8], tuple[str, str]]:
+    """Return each example's sign and the names of -1 and +1. The sign is 0 only outside a chosen pair."""
+    keys = {label: class_key(label, decimal) for label in dict.fromkeys(labels)}
+    spellings: dict[ClassKey, list[str]] = {}
+    for label, key in keys.items():
+        spellings.setdefault(key, []).append(label)
+    names = {key: spellings[key][0].strip() for key in sorted(spellings)}
+    positive, negatives = _choose(names, classes, decimal)
+
+    sign_of_class = dict.fromkeys(negatives, -1) | {positive: 1}
+    sign_of_label = {label: sign_of_class.get(key, 0) for label, key in keys.items()}
+    signs = np.array([sign_of_label[label] for label in labels], dtype=np.int8)
+
+    for key in sign_of_class:
+        if len(spellings[key]) > 1:
+            notes.append(f"the labels {listed([quoted(label) for label in spellings[key]])} are one class")
+    notes.append(
+        f"+1 is {quoted(names[positive])} ({counted(int((signs > 0).sum()), 'example')}); "
+        f"-1 is {listed([quoted(names[key]) for key in negatives])} ({int((signs < 0).sum()):,})"
+    )
+    if others := [quoted(name) for key, name in names.items() if key not in sign_of_class]:
+        notes.append(f"left out {counted(int((signs == 0).sum()), 'example')} labelled {listed(others)}")
+    return signs, (names[negatives[0]] if len(negatives) == 1 else "the rest", names[positive])
+
+
+def _choose(
+    names: dict[ClassKey, str], classes: Sequence[str] | None, decimal: str
+) -> tuple[ClassKey, list[ClassKey]]:
+    """Return the positive class and the negative ones."""
+    present = listed([quoted(name) for name in names.values()], most=30)
+    if len(names) == 1:
+        raise InputError(f"there is only one class, {present}; two are needed")
+    if classes is None:
+        if len(names) > 2:
+            raise InputError(
+                f"there are {len(names):,} classes: {present}; "
+                "name a pair, or one to set against the rest, with --classes"
+            )
+        negative, positive = names
+        return positive, [negative]
+    chosen = [class_key(name, decimal) for name in classes]
+    for name, key in zip(classes, chosen, strict=True):
+        if key not in names:
+            raise InputError(f"--classes names {quoted(name)}, but the classes are {present}")
+    if len(set(chosen)) < len(chosen):
+        raise InputError("--classes names the same class twice")
+    return chosen[0], chosen[1:] or [key for key in names if key != chosen[0]]

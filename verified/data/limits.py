@@ -1,0 +1,14 @@
+"""The stated limits of the readers. Those on one number are in `verified.arithmetic.numbers`."""
+
+from verified.errors import InputError
+
+MAX_BYTES = 2**30  # of a file, before and after decompression
+MAX_ROWS = 5_000_000
+MAX_INDEX = 2**31 - 1  # as in LIBSVM
+
+BYTES_PER_NUMBER = 150  # an exact rational of 17 digits, with the arrays that refer to it
+
+
+def check_row_count(count: int) -> None:
+    if count > MAX_ROWS:
+        raise InputError(f"there are more examples than the limit of {MAX_ROWS:,}")

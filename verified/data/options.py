@@ -1,0 +1,71 @@
+"""The choices that say how a data file is read. A certificate records them for the audit."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from verified.data.messages import quoted
+from verified.errors import InputError
+
+DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}
+
+_DELIMITER_OF_NAME = {name: mark for mark, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
+# Python's codecs include decompressors and escape languages; only character sets may be named.
+_CHARACTER_SET = re.compile(r"utf-(8|16|32)|ascii|cp\d|iso8859|mac-|koi8|tis-|shift_jis|euc_|gb|big5")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None leaves a choice to the reader, which refuses a file that does not settle it.
+
+    Every field is validated, since the values may come from an untrusted certificate.
+    """
+
+    format: str | None = None  # "libsvm" or "csv"
+    label_column: str | None = None  # a name, or a number counted from 1
+    classes: tuple[str, ...] | None = None  # one class against the rest, or a pair; the first is +1
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None  # "." or ","
+    encoding: str | None = None
+    kernel_matrix: bool = False
+
+    def __post_init__(self) -> None:
+        _require(self.format in (None, "libsvm", "csv"), "--format must be libsvm or csv")
+        _require(self.decimal in (None, ".", ","), "--decimal must be '.' or ','")
+        _require(isinstance(self.header, bool | None), "--header/--no-header must be true or false")
+        _require(isinstance(self.kernel_matrix, bool), "kernel_matrix must be true or false")
+        if self.label_column is not None:
+            _require(_is_text(self.label_column), "--label-column takes a name or a number, as text")
+        if self.classes is not None:
+            valid = isinstance(self.classes, tuple | list) and len(self.classes) in (1, 2)
+            _require(valid and all(map(_is_text, self.classes)), "--classes takes one label or two, as text")
+            object.__setattr__(self, "classes", tuple(self.classes))
+        if self.delimiter is not None:
+            object.__setattr__(self, "delimiter", _delimiter_of(self.delimiter))
+        if self.encoding is not None:
+            valid = _is_character_set(self.encoding)
+            _require(valid, f"--encoding {quoted(str(self.encoding))} is not a known character set")
+
+
+def _require(condition: bool, message: str) -> None:
+    if not condition:
+        raise InputError(message)
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and bool(value.strip())
+
+
+def _delimiter_of(value: object) -> str:
+    mark = _DELIMITER_OF_NAME.get(value, value) if isinstance(value, str) else ""
+    valid = len(mark) == 1 and mark in "\t ,;|:~^!@&"
+    _require(valid, "--delimiter must be tab, space or one of the characters , ; | : ~ ^ ! @ &")
+    return mark
+
+
+def _is_character_set(name: str) -> bool:
+    try:
+        return bool(_CHARACTER_SET.match(codecs.lookup(name).name))
+    except (LookupError, TypeError, ValueError):
+        return False
