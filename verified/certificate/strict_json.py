@@ -38,7 +38,9 @@ def loads(data: bytes) -> object:
     except UnicodeEncodeError as error:
         raise InputError(f"a string holds the lone surrogate {error.object[error.start]!a}") from None
     except json.JSONDecodeError as error:
-        raise InputError(f"it is not JSON (line {error.lineno}, column {error.colno}: {error.msg})") from None
+        found = ascii(error.doc[error.pos : error.pos + 16]) if error.pos < len(error.doc) else "no more text"
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"it is not JSON at {place} ({error.msg}; found {found})") from None
     return value
 
 
