@@ -15,7 +15,7 @@ ClassKey = tuple[bool, fmpq | str]  # sorts numbers by value, and before all tex
 
 
 def class_key(label: str, decimal: str = ".") -> ClassKey:
-    """Return what identifies a label's class: a number's value, or text without regard to case and spacing."""
+    """Return what identifies a label's class: a number's value, or text apart from case and spacing."""
     visible = "".join(c for c in unicodedata.normalize("NFC", label) if unicodedata.category(c) != "Cf")
     text = " ".join(visible.split())
     try:

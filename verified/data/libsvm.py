@@ -115,7 +115,7 @@ def _kernel_matrix(table: Rationals, used: list[int], notes: list[str]) -> Ratio
         wanted = list(range(last + 1 - count, last + 1))
     else:
         raise InputError(
-            f"a precomputed kernel of {count:,} examples needs the indices 1 to {count}, but the last is {last}"
+            f"a kernel of {count:,} examples needs the indices 1 to {count}, but the last is {last}"
         )
     require_memory(_BYTES_PER_CELL * count**2, f"a kernel of {count:,} examples")
     column_of = {index: column for column, index in enumerate(used)}

@@ -38,7 +38,7 @@ def canonical_name(name: str) -> str:
 
 
 def load_dataset(name: str) -> LoadedExamples:
-    """Return the examples of exactly the pinned file: from $VERIFIED_DATA, the package, the cache or the web."""
+    """Return exactly the pinned file's examples, from $VERIFIED_DATA, the package, the cache or the web."""
     notes: list[str] = []
     data = _pinned_bytes(canonical_name(name), notes)
     return parse_examples(data.decode("ascii").split("\n"), ReadOptions(format="libsvm"), notes)
