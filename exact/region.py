@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
 
-from sympy import Dummy, Expr, Poly, Rational, S, Symbol, factor_list, preorder_traversal, sign
+from sympy import QQ, Dummy, Expr, Rational, S, Symbol, preorder_traversal
+from sympy.polys.rings import PolyElement, PolyRing
 
 Signs = frozenset[int]
 _ANY: Signs = frozenset({-1, 0, 1})
+_U = Dummy("u")
 
 
 class NotProved(Exception):
@@ -114,48 +116,61 @@ def _expression(value: Expr | int) -> Expr:
     return S(value)
 
 
-@lru_cache(maxsize=2**14)
+@lru_cache(maxsize=2**12)
 def _signs(expression: Expr, ranges: tuple[Range, ...]) -> Signs:
-    """Enclose the signs of a rational function that is defined on the region, factor by factor."""
-    if expression.is_Rational:
-        return frozenset({int(sign(expression))})
-    signs = frozenset({1})
-    # A quotient has the sign of the product.
-    for polynomial in expression.as_numer_denom():
-        constant, factors = factor_list(Poly(polynomial, *(entry.variable for entry in ranges), domain="QQ"))
-        signs = _multiply(signs, _signs(constant, ()))
-        for factor, power in factors:
-            signs = _multiply(signs, frozenset(s**power for s in _polynomial_signs(factor.as_expr(), ranges)))
+    """Enclose the signs of a rational function that is defined on the region."""
+    top, bottom = _quotient(expression, PolyRing([_U, *(entry.variable for entry in ranges)], QQ))
+    return _multiply(_polynomial_signs(top, ranges), _polynomial_signs(bottom, ranges))
+
+
+@lru_cache(maxsize=2**12)
+def _quotient(expression: Expr, ring: PolyRing) -> tuple[PolyElement, PolyElement]:
+    """Return a numerator and a denominator. The latter vanishes only where a divisor does."""
+    top, bottom = map(ring.from_expr, expression.as_numer_denom())
+    top, bottom = top.cancel(bottom)
+    return top, bottom
+
+
+@lru_cache(maxsize=2**14)
+def _polynomial_signs(polynomial: PolyElement, ranges: tuple[Range, ...]) -> Signs:
+    constant, factors = polynomial.factor_list()
+    signs = frozenset({(constant > 0) - (constant < 0)})
+    for factor, power in factors:
+        signs = _multiply(signs, frozenset(s**power for s in _factor_signs(factor, ranges)))
     return signs
 
 
-def _polynomial_signs(polynomial: Expr, ranges: tuple[Range, ...]) -> Signs:
-    """Eliminate the last variable.
+def _factor_signs(factor: PolyElement, ranges: tuple[Range, ...]) -> Signs:
+    """Eliminate the last variable by substituting low + u, or (low + high·u)/(1 + u), with u ≥ 0.
 
-    Inside its range the polynomial is a combination, with positive weights, of coefficients that
-    depend only on earlier variables. At an end it equals the first or the last of them.
+    Inside the range, u > 0 and the factor is a sum, with positive weights, of coefficients in the
+    earlier variables. At the low end it has the sign of the first, at the high end that of the last.
     """
     earlier, last = ranges[:-1], ranges[-1]
-    if not polynomial.has(last.variable):
-        return _signs(polynomial, earlier)
-    coefficients = [_signs(value, earlier) for value in _half_line_coefficients(polynomial, last)]
+    ring = factor.ring
+    u, variable = ring(_U), ring(last.variable)
+    degree = factor.degree(variable)
+    if degree == 0:
+        return _factor_signs(factor, earlier)
+
+    low, scale = _quotient(_expression(last.low), ring)
+    if last.high is None:
+        top, bottom = low + scale * u, scale
+    else:
+        high, high_scale = _quotient(_expression(last.high), ring)
+        top, scale = low * high_scale + high * scale * u, scale * high_scale
+        bottom = scale * (1 + u)
+    image = ring.zero  # the factor at top/bottom, times bottom^degree, by Horner's rule
+    for k in range(degree + 1):
+        image = image * top + factor.coeff_wrt(variable, degree - k) * bottom**k
+
+    coefficients = [_polynomial_signs(image.coeff_wrt(u, k), earlier) for k in range(degree + 1)]
     signs = reduce(_add, coefficients)
     if not last.open_low:
         signs |= coefficients[0]
     if last.high is not None and not last.open_high:
         signs |= coefficients[-1]
-    return signs
-
-
-def _half_line_coefficients(polynomial: Expr, span: Range) -> list[Expr]:
-    """Substitute low + u or (low + high·u)/(1 + u), clear (1 + u), and list the coefficients of u⁰, u¹, …"""
-    u, low, high = Dummy(), Dummy(), Dummy()
-    top, bottom = (low + u, S.One) if span.high is None else (low + high * u, 1 + u)
-    powers = Poly(polynomial, span.variable).all_coeffs()[::-1]
-    degree = len(powers) - 1
-    image = Poly(sum(c * top**k * bottom ** (degree - k) for k, c in enumerate(powers)), u)
-    ends = {low: S(span.low)} if span.high is None else {low: S(span.low), high: S(span.high)}
-    return [image.nth(k).xreplace(ends) for k in range(degree + 1)]
+    return _multiply(signs, _polynomial_signs(scale, earlier)) if degree % 2 else signs
 
 
 def _multiply(left: Signs, right: Signs) -> Signs:

@@ -128,3 +128,8 @@ def test_bad_input_is_refused(call, cause):
 def test_the_oracle_needs_only_the_standard_library():
     command = [sys.executable, "-S", "-c", "import exact.oracle"]
     assert subprocess.run(command, cwd=Path(__file__).parents[2], check=False).returncode == 0
+
+
+def test_the_example_in_the_manual_runs():
+    page = (Path(__file__).parents[2] / "docs" / "exact.md").read_text(encoding="utf-8")
+    exec(page.split("```python\n")[1].split("```")[0], {})

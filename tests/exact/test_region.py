@@ -28,6 +28,9 @@ TINY = Rational(1, 10**40)
         (RAY, 1 - x, {-1, 0}),
         (TRIANGLE, x - y**2, {0, 1}),
         (TRIANGLE, (x + y) ** 2 - x**2 - 2 * x * y - y**2, {0}),
+        (INSIDE.where(Range(y, 1 / (x - 1), 1 / (x + 1))), 1 - y, {1}),
+        (INSIDE.where(Range(y, 1 / (1 - x), None)), y - 1, {1}),
+        (INSIDE.where(Range(y, 1 / (1 - x), None)), 1 - x - y**2, {-1}),
         (UNIT.split(x, 0)[0], x**2 + x, {0}),
     ],
 )
