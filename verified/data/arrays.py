@@ -120,7 +120,7 @@ def _exact(table: NDArray[Any]) -> Rationals:
 
 
 def _is_float64(value: object) -> bool:
-    return isinstance(value, float) or (isinstance(value, int) and abs(value) <= 2**53)
+    return isinstance(value, float | np.float32) or (isinstance(value, int) and abs(value) <= 2**53)
 
 
 def _label_texts(labels: Any, classes: tuple[str, ...] | None) -> list[str]:

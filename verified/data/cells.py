@@ -36,7 +36,9 @@ def parse_cell(text: str, decimal: str = ".", grouping: bool = False) -> fmpq:
     Thousands separators are read only with `grouping`, and only between groups of three digits.
     """
     plain = text.replace("−", "-")
-    if grouping and (match := _GROUPED[decimal].fullmatch(plain)):
+    if match := _GROUPED[decimal].fullmatch(plain):
+        if not grouping:
+            raise InputError(f"{quoted(text)} may have a thousands separator; state the mark with --decimal")
         plain = re.sub(r"[^0-9+-]", "", match[1]) + (match[2] or "")
     if decimal == ",":
         if "." in plain and looks_like_number(text):

@@ -53,6 +53,7 @@ def _is_evident_header(first: Row, below: list[Row]) -> bool:
     return not any(
         class_key(cells[column]) == name
         for _, cells in below
+        if cells != first.cells  # a repeated header is refused at its own line
         for column, name in names
         if column < len(cells) and not looks_like_number(cells[column])
     )

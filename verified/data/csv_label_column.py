@@ -50,9 +50,10 @@ def find_label_column(
         rivals = [end for end in ends - {column} if len(values[end]) == 2 and values[end] <= _SIGNS]
         if len(texts) == 1 and not named and (not rivals or (column == columns[-1] and not any(names))):
             return column
-        line, cell = texts[min(texts)]
+        column = min(texts, key=lambda column: len(values[column]) == 2)
+        line, cell = texts[column]
         raise InputError(
-            f"line {line}, {describe(min(texts), names)}: {quoted(cell)} is text, which a feature "
+            f"line {line}, {describe(column, names)}: {quoted(cell)} is text, which a feature "
             "cannot be; if these are the labels, say so with --label-column"
         )
 

@@ -45,6 +45,8 @@ def find_delimiter(lines: list[str]) -> str:
         return declared[1]
     with_digits = (line for line in lines if re.search("[0-9]", line))
     sample = [re.sub(r'"[^"]*"', "x", line).strip() for line in islice(with_digits, 100)]
+    if not sample:
+        raise InputError("there are no examples: no line holds a number")
     for mark in DELIMITER_NAMES:
         if 2 * sum(mark in line for line in sample) > len(sample):
             if mark == "," and all(_may_be_spaced(line) for line in sample if mark in line):
@@ -60,7 +62,7 @@ def _may_be_spaced(line: str) -> bool:
 def find_decimal_mark(rows: Iterable[Row], delimiter: str) -> str:
     """Return the mark of the first number that shows which it is: 0,5 and 1.25 do, 1,234 does not.
 
-    Where none does, a comma is refused, and so is a point in a file with semicolons.
+    Where none does, a comma is refused, and so is a point in a file with semicolons or tabs.
     """
     doubt = None
     for line, cells in rows:
@@ -68,7 +70,7 @@ def find_decimal_mark(rows: Iterable[Row], delimiter: str) -> str:
             if ("," in cell or "." in cell) and looks_like_number(cell):
                 if not _MAY_BE_THOUSANDS.fullmatch(cell):
                     return "," if cell.rfind(",") > cell.rfind(".") else "."
-                if doubt is None and ("," in cell or delimiter == ";"):
+                if doubt is None and ("," in cell or delimiter in ";\t"):
                     doubt = f"line {line}, column {column}: {quoted(cell)}"
     if doubt:
         raise InputError(

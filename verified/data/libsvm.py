@@ -11,8 +11,9 @@ import numpy as np
 from verified.arithmetic.rationals import Rationals
 from verified.data import limits
 from verified.data.cells import NumberPool, parse_cell
-from verified.data.messages import quoted
+from verified.data.messages import counted, quoted
 from verified.data.options import ReadOptions
+from verified.data.text import without_comment
 from verified.errors import InputError
 from verified.memory import require_memory
 
@@ -53,6 +54,8 @@ def read_libsvm(lines: list[str], options: ReadOptions, notes: list[str]) -> tup
     if not labels:
         raise InputError("there are no examples")
     notes.append("LIBSVM format" + ("; qid fields ignored" if has_queries else ""))
+    if comments := sum(line.lstrip().startswith("#") for line in lines):
+        notes.append(f"passed over {counted(comments, 'comment line')}")
 
     # One more column, of zeros, stands for the indices that a kernel matrix leaves out.
     used = np.unique(indices)
@@ -66,7 +69,7 @@ def read_libsvm(lines: list[str], options: ReadOptions, notes: list[str]) -> tup
 
 def _records(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(lines, 1):
-        if fields := line.partition("#")[0].split():
+        if fields := without_comment(line).split():
             yield number, fields
 
 

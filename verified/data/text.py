@@ -1,6 +1,7 @@
 """From bytes to lines of text."""
 
 import codecs
+import re
 
 from verified.errors import InputError
 from verified.memory import require_memory
@@ -12,6 +13,7 @@ _BYTE_ORDER_MARKS = {  # UTF-32's marks come first, as one of them begins with U
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # #N/A and #DIV/0! are failed cells, not comments
 _SPREADSHEET_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -40,6 +42,10 @@ def split_lines(text: str) -> list[str]:
     return text.split("\n")
 
 
+def without_comment(line: str) -> str:
+    return _COMMENT.split(line, maxsplit=1)[0] if "#" in line else line
+
+
 def _unmarked_encoding(data: bytes) -> str:
     start = data[:200]
     if 4 * start[1::2].count(0) > len(start):
@@ -49,5 +55,8 @@ def _unmarked_encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"  # the code pages agree on digits and separators, so only names can come out wrong
+        # The code pages agree on digits and separators, so only names can come out wrong.
+        # Text that is partly UTF-8 would spell one label in two ways, and is left to fail.
+        if data.decode("utf-8", "ignore").isascii():
+            return "cp1252"
     return "utf-8"

@@ -13,7 +13,7 @@ from verified.data.content import read_content
 from verified.data.exact_json import exact_numbers, parse_json
 from verified.data.messages import counted, naming_file, quoted
 from verified.data.numpy_files import NPY_MAGIC, parse_npy
-from verified.data.text import decode, split_lines
+from verified.data.text import decode, split_lines, without_comment
 from verified.errors import InputError
 from verified.memory import require_memory
 
@@ -62,7 +62,7 @@ def _read_vectors(path: str | Path) -> list[Rationals]:
 
 def _parse_text(text: str) -> list[list[fmpq]]:
     require_memory(limits.BYTES_PER_NUMBER * sum(map(text.count, "\n\t ,;")), "reading the numbers")
-    stripped = (line.partition("#")[0].strip() for line in split_lines(text))
+    stripped = (without_comment(line).strip() for line in split_lines(text))
     lines = [(number, line) for number, line in enumerate(stripped, 1) if line.strip(",; \t")]
     with_comma = [(number, line) for number, line in lines if "," in line]
     if with_comma and all(any(map(_COMMA_NUMBER.fullmatch, _cells(line, ";"))) for _, line in with_comma):

@@ -1,0 +1,46 @@
+import pytest
+
+from verified.data.files import read_examples
+from verified.data.options import ReadOptions
+from verified.errors import InputError
+
+
+@pytest.fixture(scope="session")
+def saved(tmp_path_factory):
+    """Write text or bytes to a file whose name says nothing about its format."""
+    path = tmp_path_factory.mktemp("data") / "input"
+
+    def save(content):
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
+@pytest.fixture(scope="session")
+def read(saved):
+    return lambda content, **options: read_examples(saved(content), ReadOptions(**options))
+
+
+@pytest.fixture(scope="session")
+def table():
+    """Spell loaded examples as one "label feature feature ..." a row."""
+
+    def spell(loaded):
+        rows = zip(loaded.examples.labels, loaded.examples.features.exact(), strict=True)
+        return [" ".join(map(str, [label, *row])) for label, row in rows]
+
+    return spell
+
+
+@pytest.fixture(scope="session")
+def refusal():
+    """Return the message, one printable line, with which a call is refused."""
+
+    def message_of(function, *arguments, **options):
+        with pytest.raises(InputError) as caught:
+            function(*arguments, **options)
+        assert str(caught.value).isprintable()
+        return str(caught.value)
+
+    return message_of

@@ -1,0 +1,141 @@
+import pytest
+
+from tests.reference_data import shared_file
+from verified.data.files import read_examples
+
+EXPECTED = ["1 1/2 1200", "-1 -5/4 3", "1 7 0"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0.5,1200,yes\n-1.25,3,no\n7,0,yes\n",
+        "yes\t0.5\t1200\nno\t-1.25\t3\nyes\t7\t0",
+        " 0.5   1200  yes\n-1.25 3 no \n7 0 yes\n",
+        "0.5, 1200, Yes \n-1.25, 3, NO\n7, 0, \u200byes\n",
+        "0.5,1200,1.0\n-1.25,3,0\n7,0,+1\n",
+        "0,5;1200;1,0\n-1,25;3;0\n7;0;1\n",
+        '"0,5","1200","yes, sir"\n"-1,25","3","no"\n"7","0","yes, sir"\n',
+        "Trial 7, May;;\n;;\nu;v;kind\n0,5;1200;yes\n;;\n-1,25;3;no\n7;0;yes\n",
+        "Year,2024\nu,v,kind\n0.5,1200,yes\n-1.25,3,no\n7,0,yes\n",
+        "sep=|\nu|v|kind\n0.5|1200|yes\n-1.25|3|no\n7|0|yes\n",
+        "# u v kind\n0.5 1200 1\n-1.25 3 0\n7 0 1\n",
+        ',"width\nin cm",,Class,v,\n,0.5,,2,1200,\n,-1.25,,1,3,\n,7,,2,0,\n',
+        ",u,v,kind\n4,0.5,1200,yes\n0,-1.25,3,no\n2,7,0,yes\n",
+        "größe,v,art\n0.5,1200,süß\n-1.25,3,herb\n7,0,SÜSS\n".encode("cp1252"),
+    ],
+)
+def test_forms_that_need_no_option(read, table, content):
+    assert table(read(content)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("content", "flag", "options"),
+    [
+        ("0,1,2\n0.5,1200,2\n-1.25,3,1\n7,0,2\n", "--header", {"header": True}),
+        ("0,1,0\n0.5,1200,1\n-1.25,3,0\n7,0,1\n", "--header", {"header": True}),
+        ("400,410,kind\n0.5,1200,b\n-1.25,3,a\n7,0,b\n", "--classes", {"label_column": "Kind"}),
+        ('0.5,"1,200",b\n-1.25,3,a\n7,0,b\n', "--decimal", {"decimal": "."}),
+        ("0,5;1.200;b\n-1,25;3;a\n7;0;b\n", "--decimal", {"decimal": ","}),
+        ("0,5;1\xa0200;b\n-1,25;3;a\n7;0;b\n", "--decimal", {"decimal": ","}),
+        ("0.5~1200~b\n-1.25~3~a\n7~0~b\n", "--delimiter", {"delimiter": "~"}),
+        ("0,5 1200 b\n-1,25 3 a\n7 0 b\n", "--delimiter", {"delimiter": "space"}),
+        ("0.5,1200,Ѓ\n-1.25,3,Ђ\n7,0,Ѓ\n".encode("cp1251"), "--encoding", {"encoding": "cp1251"}),
+    ],
+)
+def test_an_ambiguous_file_names_the_flag_that_settles_it(read, table, refusal, content, flag, options):
+    assert flag in refusal(read, content)
+    assert table(read(content, **options)) == EXPECTED
+
+
+@pytest.mark.parametrize(("cell", "point", "comma"), [("1.250", "5/4", "1250"), ("1,250", "1250", "5/4")])
+@pytest.mark.parametrize("delimiter", ";\t")
+def test_three_digits_after_a_mark_are_not_guessed(read, table, refusal, delimiter, cell, point, comma):
+    text = f"2{delimiter}a\n{cell}{delimiter}b\n"
+    assert "line 2, column 1" in refusal(read, text)
+    assert table(read(text, decimal="."))[1] == f"1 {point}"
+    assert table(read(text, decimal=","))[1] == f"1 {comma}"
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("1,,a", "line 4, column 2 ('v'): the value is missing"),
+        ("NaN,2,a", "line 4, column 1 ('u'): the value is missing ('NaN')"),
+        ("1,red,a", "line 4, column 2 ('v'): 'red' is not a finite number"),
+        ("1,2,?", "line 4, column 3 ('kind'): the label is missing"),
+        ("1,2", "line 4, column 3 ('kind'): the value is missing"),
+        ("1,2,a,5", "line 4, column 4: the row is too long"),
+        ('1,2,"a\n3,4,b"', "line 4: a quote that opens here"),
+        ('"1"0,2,a', "line 4: a quote is out of place"),
+        ("u,v,kind", "line 4, column 1 ('u'): 'u' is not"),
+        ("\x1b[2J,2,a", "'\\x1b[2J' is not"),
+    ],
+)
+def test_refusals_name_the_line_the_column_and_the_cause(read, refusal, row, cause):
+    assert cause in refusal(read, f"u,v,kind\n0.5,2,a\n3,4,b\n{row}\n5,6,a\n")
+
+
+@pytest.mark.parametrize("first", ["?,?,a", "?,?,c", "x,y,a", "1.5x,2,a", "a", "1,2", "1;2;a", "#N/A,2,a"])
+def test_a_damaged_first_example_is_not_taken_for_a_header_or_a_title(read, refusal, first):
+    assert "line 1" in refusal(read, f"{first}\n0.5,2,a\n3,4,b\n5,6,a\n")
+
+
+def test_a_short_header_does_not_cost_an_example(read, refusal):
+    assert "line 1" in refusal(read, "u,kind\n0,5,a\n3,4,b\n5,6,a\n", header=True)
+
+
+def test_a_header_of_numbers_does_not_join_the_rest(read, refusal):
+    assert "--no-header" in refusal(read, "400,410,kind\n1,5,a\n3,4,b\n5,6,a\n", classes=("a",))
+
+
+def test_no_header_keeps_a_row_that_counts(read, table):
+    assert table(read("0,1,2\n5,6,1\n7,8,2\n", header=False))[0] == "1 0 1"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0,0.5,1\n1,0.7,1\n1,0.9,0\n", "could be in column 1, column 3"),
+        ("".join(f"{n}.5,{n % 2},{n % 3}\n" for n in range(9)), "could be in column 2, column 3"),
+        ("0.1,0.2\n0.3,0.4\n0.5,0.6\n", "no column has just two values"),
+        ("sex,age,lived\nm,22,0\nf,38,1\nf,26,1\n", "line 2, column 1 ('sex'): 'm' is text"),
+        ("sex,age,label\nm,22,2\nf,38,4\n", "line 2, column 1 ('sex'): 'm' is not a finite number"),
+        ("a,1,ann\nb,2,bob\na,3,cy\n", "line 1, column 3: 'ann' is text"),
+        (",u,kind\n0.5,1,a\n0.7,2,b\n", "column 1 has no name"),
+        ("u,v,kind\n", "no examples"),
+        (" \n\n", "empty"),
+    ],
+)
+def test_unsettled_tables(read, refusal, text, cause):
+    assert cause in refusal(read, text)
+
+
+def test_the_label_column_by_name_or_number(read, table, refusal):
+    text = "p,q,1\n0,5,7\n1,5,8\n1,6,9\n"
+    assert table(read(text, label_column="p")) == ["-1 5 7", "1 5 8", "1 6 9"]
+    assert table(read(text, label_column="2", header=True)) == ["-1 0 7", "-1 1 8", "1 1 9"]
+    assert "fits more than one" in refusal(read, text, label_column="1", header=True)
+    assert "from 1 to 3 or one of 'p', 'q', '1'" in refusal(read, text, label_column="r")
+
+
+def test_the_notes_say_how_the_file_was_read(read):
+    assert read("Trial\nid;u;kind\n1;0,5;A\n;;\n2;1;b\n3;2;a\n".encode("utf-16")).notes == (
+        "text decoded as utf-16",
+        "CSV format, separated by semicolon",
+        "passed over 1 row of empty cells",
+        "line 1 is a title: 'Trial'",
+        "line 2 is the header",
+        "decimal commas",
+        "labels in column 3 ('kind'); 2 features",
+        "read as a feature, though named like an identifier: column 1 ('id')",
+        "the labels 'A', 'a' are one class",
+        "+1 is 'b' (1 example); -1 is 'A' (2)",
+    )
+
+
+def test_the_original_sonar_table():
+    loaded = read_examples(shared_file("data/sonar.all-data"))
+    assert loaded.examples.features.shape == (208, 60)
+    assert loaded.class_names == ("M", "R")
+    assert (loaded.examples.labels == 1).sum() == 97
