@@ -17,6 +17,8 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Objects = NDArray[np.object_]
 
+_ZERO = fmpq(0)
+
 
 @dataclass(frozen=True, eq=False)
 class Rationals:
@@ -44,8 +46,12 @@ class Rationals:
     @staticmethod
     def of_fractions(fractions: Objects) -> Rationals:
         """Wrap an object array of fmpq."""
-        nearest = np.fromiter(map(nearest_float, fractions.flat), np.float64, fractions.size)
+        nearest = np.fromiter(map(nearest_float, fractions.ravel().tolist()), np.float64, fractions.size)
         return Rationals(nearest.reshape(fractions.shape), fractions)
+
+    @staticmethod
+    def full(size: int, value: fmpq) -> Rationals:
+        return Rationals(np.full(size, nearest_float(value)), np.full(size, value, dtype=object))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -61,7 +67,7 @@ class Rationals:
         """Return the entries as an object array of fmpq."""
         if self.fractions is not None:
             return self.fractions
-        return map_objects(lambda entry: fmpq(*entry.as_integer_ratio()), self.nearest)
+        return map_objects(lambda entry: fmpq(*entry.as_integer_ratio()) if entry else _ZERO, self.nearest)
 
     def matrix(self) -> fmpq_mat:
         """Return a two-dimensional array as a FLINT matrix."""
@@ -74,6 +80,44 @@ class Rationals:
         if self.fractions is not None:
             mask[~mask] = self.fractions[~mask].astype(bool)  # a tiny entry rounds to the float 0
         return mask
+
+    def compare(self, other: Rationals) -> NDArray[np.int8]:
+        """Return exactly the sign of self - other, for arrays of one shape."""
+        # Rounding is monotone, so floats that differ decide.
+        signs = (self.nearest > other.nearest).astype(np.int8) - (self.nearest < other.nearest)
+        if self.fractions is not None or other.fractions is not None:
+            tied = signs == 0
+            left, right = self[tied].exact(), other[tied].exact()
+            signs[tied] = (left > right).astype(np.int8) - (left < right)
+        return signs
+
+    def __sub__(self, other: Rationals) -> Rationals:
+        left, right = self.exact(), other.exact()
+        differing = left != right
+        fractions, nearest = np.full(self.shape, _ZERO, dtype=object), np.zeros(self.shape)
+        part = Rationals.of_fractions(left[differing] - right[differing])
+        fractions[differing], nearest[differing] = part.exact(), part.nearest
+        return Rationals(nearest, fractions)
+
+    def replaced(self, mask: Mask, other: Rationals) -> Rationals:
+        """Return a copy that has the entries of `other` under the mask."""
+        nearest = np.where(mask, other.nearest, self.nearest)
+        return Rationals(nearest, np.where(mask, other.exact(), self.exact()))
+
+    def transposed(self) -> Rationals:
+        return Rationals(self.nearest.T, None if self.fractions is None else self.fractions.T)
+
+    def with_column(self, value: fmpq) -> Rationals:
+        """Return a matrix with one more column, all of one value."""
+        column = Rationals.full(len(self), value)
+        nearest = np.column_stack([self.nearest, column.nearest])
+        if (
+            self.fractions is None
+            and np.isfinite(nearest).all()
+            and to_rational(nearest_float(value)) == value
+        ):
+            return Rationals(nearest)
+        return Rationals(nearest, np.column_stack([self.exact(), column.exact()]))
 
 
 def map_objects(function: Any, *arrays: NDArray[Any]) -> Objects:

@@ -1,0 +1,47 @@
+"""What a certificate says. A decrease is 1 - χ: the share of the gap that one sweep removes."""
+
+from dataclasses import dataclass, field
+
+from flint import fmpq
+
+from verified.arithmetic.rationals import Rationals
+
+PAPER_BOUNDS = ("spectral", "gauss_seidel", "error_bound", "wang_lin", "scalar_growth")
+BOUNDS = (*PAPER_BOUNDS, "levels", "one_sweep")
+
+
+@dataclass(frozen=True)
+class Sublevel:
+    """Each sweep from a gap of at most `gap` removes at least this share of it."""
+
+    gap: fmpq
+    decrease_at_least: fmpq
+
+
+@dataclass(frozen=True, eq=False)
+class Budget:
+    """After `sweeps` sweeps the gap is at most `tolerance` times that of `start`.
+
+    The start has every stated coordinate. None is the point of the box nearest to 0.
+    """
+
+    tolerance: fmpq
+    sweeps: int
+    start: Rationals | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Claims:
+    """None claims nothing. `at_lower` and `at_upper` count stated coordinates from 0."""
+
+    decrease_at_least: fmpq | None
+    decrease_at_most: fmpq
+    optimum: tuple[fmpq | None, fmpq | None]
+    bounds: dict[str, fmpq] = field(default_factory=dict)
+    at_lower: tuple[int, ...] = ()
+    at_upper: tuple[int, ...] = ()
+    gauss_seidel_attained: bool = False
+    sublevel: Sublevel | None = None
+    tail_threshold: fmpq | None = None
+    tail_decrease: tuple[fmpq, fmpq] | None = None
+    budget: Budget | None = None

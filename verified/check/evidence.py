@@ -1,0 +1,124 @@
+"""What the front end hands to the checker. None of it is believed.
+
+Points and indices refer to the reduced problem: the kept coordinates, in sweep order, in the user's
+own units. docs/format.md describes each field.
+"""
+
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from verified.arithmetic.rationals import Rationals
+from verified.errors import InputError
+
+
+class EvidenceError(InputError):
+    """Evidence outside the range that its lemma allows: an infeasible point, θ >= 1, and the like."""
+
+
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise EvidenceError(message)
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """The coordinates that may be off their bounds, and a lower bound on the curvature among them.
+
+    `precise` asks for their gradient to more digits than the margins alone would need.
+    """
+
+    free: tuple[int, ...]
+    curvature: fmpq
+    precise: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class DependentGroup:
+    """Dependent coordinates with zero optimal gradient. `push` has an entry for each one on a bound."""
+
+    members: tuple[int, ...]
+    basis: tuple[int, ...]
+    push: tuple[fmpq, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Refinement:
+    """A dual solution of: minimize sign·gᵢ over the face and all the gap regions."""
+
+    coordinate: int
+    sign: int
+    multipliers: tuple[fmpq, ...]
+    point: Rationals
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """Further feasible points, auxiliary vectors and convex refinements."""
+
+    archive: tuple[Rationals, ...] = ()
+    auxiliary: tuple[Rationals, ...] = ()
+    refinements: tuple[Refinement, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """Evidence on where the optimizers lie."""
+
+    reference: Rationals
+    face: Face | None = None
+    exact_basis: tuple[int, ...] | None = None
+    screening: Screening | None = None
+    duplicates: tuple[tuple[int, ...], ...] = ()
+    dependent: tuple[DependentGroup, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """Multipliers for the sweeps that end with a gap from `low` to `high` (None: no limit).
+
+    `eta` has an entry for each group, duplicates first. Each coordinate has the share `even_share`,
+    and those in `share_at` have `shares` more.
+    """
+
+    theta: fmpq
+    mu: fmpq
+    eta: tuple[fmpq, ...] = ()
+    low: fmpq = fmpq(0)  # noqa: RUF009 (fmpq is immutable)
+    high: fmpq | None = None
+    even_share: fmpq = fmpq(0)  # noqa: RUF009
+    share_at: tuple[int, ...] = ()
+    shares: tuple[fmpq, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Norms:
+    """Proposed bounds: growth <= λmin(M), smallest <= λmin(H), largest >= ‖H‖, coupling >= ‖T‖²."""
+
+    growth: fmpq
+    smallest: fmpq
+    largest: fmpq
+    coupling: fmpq
+    eta: tuple[fmpq, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """A start, and a feasible guess at where one sweep from it ends."""
+
+    start: Rationals
+    end: Rationals
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    geometry: Geometry
+    order_weights: Rationals | None = None
+    spectral: Level | None = None
+    gauss_seidel: fmpq | None = None
+    norms: Norms | None = None
+    witness: Witness | None = None
+    sublevel: Level | None = None
+    levels: tuple[Level, ...] = ()
+    tail_witness: Witness | None = None
+    one_sweep: bool = False

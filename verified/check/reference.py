@@ -1,0 +1,95 @@
+"""A feasible reference point z, from which all other points are measured without cancellation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from flint import fmpq
+
+from verified.arithmetic.ball import Ball
+from verified.arithmetic.ladder import Ladder
+from verified.arithmetic.rationals import Floats, Indices, Mask, Rationals
+from verified.check.evidence import require
+from verified.problem.quadratic import Quadratic
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """A point u with enclosures, in normalized coordinates, of u - z, g(u) and f(u) - f(z)."""
+
+    point: Rationals
+    offset: Ball
+    gradient: Ball
+    rise: Ball
+
+
+class Reference:
+    """Encloses g(z) in the ladder's first arithmetic, and chosen rows of it more tightly on request."""
+
+    def __init__(self, problem: Quadratic, point: Rationals, ladder: Ladder) -> None:
+        require(problem.box.contains(point), "the reference is not a point of the box")
+        self.problem, self.point, self.ladder = problem, point, ladder
+        self.arithmetic = ladder[0]
+        self.hessian = problem.hessian.normalized(self.arithmetic)
+        self.scale = self.hessian.scale
+        self._linear = self.hessian.inverse_scale * problem.linear
+        self.gradient = self.hessian.times(self.scale * point) - self._linear
+        self._rung = np.zeros(len(problem), dtype=np.intp)
+
+    def sharpen(self, rows: Indices) -> bool:
+        """Enclose these rows of g(z) again, one arithmetic up. Return False if there is none left."""
+        rung = int(self._rung[rows].min(initial=len(self.ladder))) + 1
+        if rung >= min(len(self.ladder), 3):
+            return False
+        rows = rows[self._rung[rows] < rung]
+        tight = self.problem.hessian.times(self.ladder[rung], rows, self.point) - self.problem.linear[rows]
+        source = np.arange(len(self.problem))
+        source[rows] = len(source) + np.arange(len(rows))
+        self.gradient = self.arithmetic.join([self.gradient, self.hessian.inverse_scale[rows] * tight])[
+            source
+        ]
+        self._rung[rows] = rung
+        return True
+
+    def is_sharpened(self, rows: Indices) -> bool:
+        return bool(np.all(self._rung[rows] > 0))
+
+    def objective(self) -> Ball:
+        """Enclose f(z), with the constant of the stated problem."""
+        return (self.gradient - self._linear).dot(self.scale * self.point) * 0.5 + self.problem.constant
+
+    def itself(self) -> Probe:
+        zeros = self.arithmetic.enclose(np.zeros(len(self.problem)))
+        return Probe(self.point, zeros, self.gradient, self.arithmetic.enclose(fmpq(0)))
+
+    def probe(self, point: Rationals) -> Probe:
+        """Enclose the gradient and the objective at any point, feasible or not."""
+        require(point.shape == self.point.shape, f"a point has {len(point)} entries, not {len(self.point)}")
+        offset = self.scale * (point - self.point)
+        gradient = self.gradient + self.hessian.times(offset)
+        return Probe(point, offset, gradient, (gradient + self.gradient).dot(offset) * 0.5)
+
+    def widths(self) -> Floats:
+        """Return upper bounds, possibly infinite, on the normalized side lengths r."""
+        box = self.problem.box
+        return np.where(box.bounded, (self.scale * (box.upper - box.lower)).upper(), np.inf)
+
+    def rooms(self, point: Rationals) -> tuple[Ball, Ball]:
+        """Enclose the normalized distances of a point above its lower and below its upper bounds."""
+        box = self.problem.box
+        return self.scale * (point - box.lower), self.scale * (box.upper - point)
+
+
+def unexplained(gradient: Ball, on_lower: Mask, on_upper: Mask) -> Floats:
+    """Return ρ with gᵢ·(vᵢ - xᵢ) >= -ρᵢ|vᵢ - xᵢ| for all feasible v, where x lies on the bounds marked."""
+    pushes_down = np.where(on_lower, 0.0, gradient.upper())
+    pushes_up = np.where(on_upper, 0.0, -gradient.lower())
+    return np.maximum(np.maximum(pushes_down, pushes_up), 0.0)
+
+
+def checked_indices(indices: tuple[int, ...], size: int, name: str) -> Indices:
+    """Return the indices as an array, if they are distinct and in range."""
+    distinct = len(set(indices)) == len(indices)
+    require(
+        distinct and all(0 <= index < size for index in indices), f"{name}: a repeated or unknown coordinate"
+    )
+    return np.array(indices, dtype=np.intp)

@@ -1,0 +1,62 @@
+"""The exact Hessian Q, and which structure its enclosure uses."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from flint import fmpq_mat
+
+from verified.arithmetic.ball import Arithmetic, Ball
+from verified.arithmetic.rationals import Indices, Mask, Rationals, entries_of
+from verified.problem.factored import FactoredHessian
+from verified.problem.gram import FactorGram, Gram
+from verified.problem.normalized import DenseHessian, NormalizedHessian
+
+
+@dataclass(frozen=True, eq=False)
+class Hessian:
+    """Q = gram + diag(ridge), with ridge >= 0. It keeps its enclosures, so problems can share them."""
+
+    gram: Gram
+    ridge: Rationals
+    _normalized: dict[Arithmetic, NormalizedHessian] = field(default_factory=dict, init=False, repr=False)
+
+    def __len__(self) -> int:
+        return len(self.gram)
+
+    @property
+    def low_rank(self) -> bool:
+        """Whether working with the factor is cheaper than working with the p × p matrix."""
+        return isinstance(self.gram, FactorGram) and len(self) > max(300, 4 * self.gram.width)
+
+    def normalized(self, arithmetic: Arithmetic) -> NormalizedHessian:
+        """Enclose H = D^-½ Q D^-½, where D = diag Q > 0."""
+        if arithmetic not in self._normalized:
+            structure = FactoredHessian if self.low_rank else DenseHessian
+            self._normalized[arithmetic] = structure(self.gram, self.ridge, arithmetic)
+        return self._normalized[arithmetic]
+
+    def take(self, indices: Indices) -> Hessian:
+        return Hessian(self.gram.take(indices), self.ridge[indices])
+
+    def zero_rows(self) -> Mask:
+        return self.gram.zero_rows() & ~self.ridge.nonzero()
+
+    def same_row(self, first: int, second: int) -> bool:
+        """Return True only if two distinct rows of Q are equal."""
+        return not self.ridge[[first, second]].nonzero().any() and self.gram.same_row(first, second)
+
+    def times(self, arithmetic: Arithmetic, rows: Indices, vector: Rationals) -> Ball:
+        """Enclose some rows of Qv."""
+        return self.gram.times(arithmetic, rows, vector) + arithmetic.enclose(self.ridge[rows]) * vector[rows]
+
+    def exact_block(self, rows: Indices, columns: Indices) -> fmpq_mat:
+        block = self.gram.exact_block(rows, columns)
+        for row, column in np.argwhere((rows[:, None] == columns) & self.ridge[rows].nonzero()[:, None]):
+            block[int(row), int(column)] += self.ridge[[rows[row]]].exact()[0]
+        return block
+
+    def exact_times(self, vector: fmpq_mat) -> fmpq_mat:
+        on_diagonal = self.ridge.exact() * entries_of(vector)[:, 0]
+        return self.gram.exact_times(vector) + fmpq_mat(len(self), 1, on_diagonal.tolist())
