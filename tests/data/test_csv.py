@@ -139,3 +139,7 @@ def test_the_original_sonar_table():
     assert loaded.examples.features.shape == (208, 60)
     assert loaded.class_names == ("M", "R")
     assert (loaded.examples.labels == 1).sum() == 97
+
+
+def test_a_stray_quote_among_tabs_gives_a_printable_message(read, refusal):
+    assert "line 2: a quote" in refusal(read, '1\ta\n"2"0\tb\n')

@@ -35,8 +35,10 @@ def split_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
             if cells:
                 yield Row(line, cells)
             line = start + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {line}: a quote is out of place or a cell is too long ({error})") from None
+    except csv.Error:
+        raise InputError(
+            f"line {line}: a quote is out of place or not closed, or a cell is too long"
+        ) from None
 
 
 def find_delimiter(lines: list[str]) -> str:
