@@ -5,11 +5,15 @@ import psutil
 from verified.errors import InputError
 
 
+class OutOfRoom(InputError):
+    """Work that this machine cannot hold."""
+
+
 def require_memory(needed: float, purpose: str) -> None:
-    """Raise InputError, with the estimate, if `needed` bytes are more than the machine has free."""
+    """Raise OutOfRoom, with the estimate, if `needed` bytes are more than the machine has free."""
     if not fits_in_memory(needed):
         free = psutil.virtual_memory().available
-        raise InputError(f"{purpose} needs about {needed / 2**30:,.1f} GiB; {free / 2**30:,.1f} GiB are free")
+        raise OutOfRoom(f"{purpose} needs about {needed / 2**30:,.1f} GiB; {free / 2**30:,.1f} GiB are free")
 
 
 def fits_in_memory(needed: float) -> bool:

@@ -86,7 +86,7 @@ def round_up(value: fmpq, digits: int) -> fmpq:
 def format_rational(value: fmpq) -> str:
     """Return text that `parse_rational` reads back as `value`: a decimal where one is short, else p/q."""
     numerator, denominator = int(value.p), int(value.q)
-    if denominator == 1:
+    if denominator == 1 and (abs(numerator) < 10**7 or numerator % 1000):
         return str(numerator)
     places = denominator.bit_length()
     if places > MAX_EXPONENT * 3 or 10**places % denominator:
@@ -95,9 +95,9 @@ def format_rational(value: fmpq) -> str:
     exponent, digits = len(digits) - 1 - places, digits.rstrip("0")
     if len(digits) > 40 or abs(exponent) > MAX_EXPONENT:
         return str(value)
-    if exponent >= 0:
+    if 0 <= exponent < len(digits) - 1:
         body = f"{digits[: exponent + 1]}.{digits[exponent + 1 :]}"
-    elif exponent >= -2:
+    elif -2 <= exponent < 0:
         body = "0." + "0" * (-exponent - 1) + digits
     else:
         body = f"{digits[0]}.{digits[1:]}".rstrip(".") + f"e{exponent}"

@@ -42,10 +42,10 @@ def judge(problem: Quadratic, evidence: Evidence | None, claims: Claims, ladder:
     for first in range(min(len(ladder), 3)):
         if first and len(problem) ** 2 * ladder[first].bytes_per_entry * first**2 > _MOST_BYTES:
             break
-        found = conclude(
-            Checker(problem, evidence.geometry, ladder[first:], evidence.order_weights), evidence
+        checker = Checker(problem, evidence.geometry, ladder[first:])
+        findings = list(
+            compare(claims, conclude(checker.with_order_weights(evidence.order_weights), evidence))
         )
-        findings = list(compare(claims, found))
         statuses = {finding.status for finding in findings}
         if "false" in statuses or "undecided" not in statuses:
             break

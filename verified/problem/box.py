@@ -77,7 +77,9 @@ class BoxProblem:
         if self.factored:
             hessian = Hessian(FactorGram(self.matrix, np.ones(len(self))), ridge)
         else:
-            hessian = proved_hessian(self.matrix, ridge, "Q", 'give its "factor" instead, or a ridge (--ridge)')
+            hessian = proved_hessian(
+                self.matrix, ridge, "Q", 'give its "factor" instead, or a ridge (--ridge)'
+            )
         return reduced(hessian, self.linear, self.box, self.order)
 
     @cached_property

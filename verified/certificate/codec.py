@@ -1,0 +1,86 @@
+"""Evidence and claims to JSON and back. A field has the same name in both, and the schema checks the JSON."""
+
+import dataclasses
+import types
+from functools import cache
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+from flint import fmpq
+
+from verified.arithmetic.numbers import format_rational, parse_rational
+from verified.arithmetic.rationals import Rationals, map_objects
+from verified.check.claims import BOUNDS, Claims
+from verified.errors import InputError
+
+Decoded = TypeVar("Decoded")
+
+
+def encode(value: Any) -> Any:
+    """Return JSON data, with every real number as a string and without fields at their defaults."""
+    if isinstance(value, fmpq):
+        return format_rational(value)
+    if isinstance(value, Rationals):
+        return map_objects(format_rational, value.exact()).tolist()
+    if isinstance(value, tuple):
+        return [encode(item) for item in value]
+    if isinstance(value, dict):
+        return {name: encode(item) for name, item in value.items()}
+    if dataclasses.is_dataclass(value):
+        pairs = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
+        return {field.name: encode(item) for field, item in pairs if not _is_default(item, field.default)}
+    return value
+
+
+def _is_default(value: object, default: object) -> bool:
+    return type(value) is type(default) and value == default
+
+
+def decode(kind: type[Decoded], data: Any) -> Decoded:
+    """Build a dataclass from JSON data that has passed the schema."""
+    return _decode(kind, data)
+
+
+def _decode(kind: Any, data: Any) -> Any:
+    if data is None:
+        return None
+    arguments = get_args(kind)
+    if get_origin(kind) is types.UnionType:
+        return _decode(arguments[0], data)
+    if get_origin(kind) is tuple:
+        return tuple(_decode(arguments[0], item) for item in data)
+    if get_origin(kind) is dict:
+        return {name: _decode(arguments[1], item) for name, item in data.items() if item is not None}
+    if kind is fmpq:
+        return parse_rational(data)
+    if kind is Rationals:
+        return decode_array(data)
+    if dataclasses.is_dataclass(kind) and isinstance(kind, type):
+        return kind(**{name: _decode(_field_types(kind)[name], item) for name, item in data.items()})
+    return int(data) if kind is int else data
+
+
+@cache
+def _field_types(kind: type) -> dict[str, Any]:
+    return get_type_hints(kind)
+
+
+def decode_array(data: list[Any]) -> Rationals:
+    """Read a list, or a list of equally long lists, of number strings."""
+    if len({len(row) for row in data if isinstance(row, list)}) > 1:
+        raise InputError("the rows of a matrix differ in length")
+    texts = np.array(data, dtype=object)
+    distinct = {text: number for number, text in enumerate(dict.fromkeys(texts.flat))}
+    values = Rationals.of_fractions(np.fromiter(map(parse_rational, distinct), object, len(distinct)))
+    return values[np.fromiter(map(distinct.get, texts.flat), np.intp, texts.size).reshape(texts.shape)]
+
+
+def encode_claims(claims: Claims) -> dict[str, Any]:
+    """Name every bound, with null for those not claimed, and put the long lists last."""
+    data: dict[str, Any] = encode(claims)
+    data["bounds"] = {name: data["bounds"].get(name) for name in BOUNDS}
+    if claims.budget is not None:
+        data["budget"]["sweeps"] = str(claims.budget.sweeps)  # it may not fit a JSON integer
+    for name in ("at_lower", "at_upper"):
+        data[name] = data.pop(name, [])
+    return data

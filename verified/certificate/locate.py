@@ -1,0 +1,98 @@
+"""Finding the data that a certificate is about. Only data with the stated digest are ever used."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from verified.certificate.problem_json import Data, Problem, decode_embedded, decode_problem, decode_source
+from verified.check.evidence import require
+from verified.data.files import read_examples
+from verified.data.named import load_dataset
+from verified.data.options import ReadOptions
+from verified.data.quadratic_files import read_quadratic
+from verified.errors import InputError
+from verified.problem.box import BoxProblem
+
+
+class DataUnavailable(InputError):
+    """The data could not be had, which says nothing about the certificate."""
+
+
+def stated_problem(stated: dict[str, Any], folder: Path | None, given: Path | Data | None) -> Problem:
+    """Return the problem that the certificate states, on data whose digest and size it states.
+
+    Data that the auditor gives come first. Otherwise no path outside `folder` is opened.
+    """
+    described = stated["data"]
+    require(
+        sum(key in described for key in ("embedded", "dataset", "file")) <= 1, "the data have two sources"
+    )
+    candidates = _from_auditor(stated, given) if given is not None else _from_certificate(stated, folder)
+    if given is not None and "embedded" in described:
+        stated_problem(stated, folder, None)  # what a reader sees must be the same data
+    for data in candidates:
+        require(
+            isinstance(data, BoxProblem) == (stated["kind"] == "box"),
+            "the data are of another kind of problem",
+        )
+        problem = decode_problem(stated, data)
+        if problem.digest == described["sha256"]:
+            require(
+                len(problem) == described["rows"],
+                f"the data have {len(problem)} rows, not {described['rows']}",
+            )
+            return problem
+    raise InputError("the data do not have the digest that the certificate states")
+
+
+def _from_certificate(stated: dict[str, Any], folder: Path | None) -> Iterator[Data]:
+    source = decode_source(stated)
+    if "embedded" in stated["data"]:
+        yield decode_embedded(stated)
+        return
+    try:
+        if source.dataset is not None:
+            data: Data = load_dataset(source.dataset).examples
+        else:
+            data = _read(stated, _beside(folder, source.file), source.reading)
+    except InputError as error:
+        raise DataUnavailable(str(error)) from None
+    yield data
+
+
+def _beside(folder: Path | None, name: str | None) -> Path:
+    if folder is None or name is None:
+        raise InputError("the certificate does not hold its data; give them with --data")
+    with suppress(OSError, ValueError, RuntimeError):
+        path = (folder / name).resolve()
+        if path.parent == folder.resolve() and path.is_file():
+            return path
+    raise InputError(f"the data file {name!r} is not in the certificate's folder; give it with --data")
+
+
+def _from_auditor(stated: dict[str, Any], given: Path | Data) -> Iterator[Data]:
+    if not isinstance(given, Path):
+        yield given
+        return
+    # The auditor's copy may be another form of the same numbers, to which the recorded choices do not apply.
+    recorded = decode_source(stated).reading
+    plain = ReadOptions(kernel_matrix=recorded.kernel_matrix)
+    errors, readings = [], dict.fromkeys([recorded, replace(plain, classes=recorded.classes), plain])
+    for reading in readings:
+        try:
+            data = _read(stated, given, reading)
+        except InputError as error:
+            errors.append(error)
+        else:
+            yield data
+    if len(errors) == len(readings):
+        raise DataUnavailable(str(errors[0]))
+
+
+def _read(stated: dict[str, Any], path: Path, reading: ReadOptions) -> Data:
+    if stated["kind"] == "box":
+        arguments: dict[str, Any] = read_quadratic(path)
+        return BoxProblem.of(**arguments)
+    return read_examples(path, reading).examples

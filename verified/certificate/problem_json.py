@@ -1,0 +1,106 @@
+"""The `problem` field of a certificate: every parameter, the data's digest, and where the data are."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from verified.arithmetic.numbers import parse_rational
+from verified.certificate.codec import decode, decode_array, encode
+from verified.data.options import ReadOptions
+from verified.problem.box import BoxProblem
+from verified.problem.examples import Examples
+from verified.problem.quadratic import Order
+from verified.problem.svm import Kernel, KernelMatrix, Svm
+
+Problem = Svm | BoxProblem
+Data = Examples | BoxProblem
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where an auditor finds the data: a named data set, or a file of this name beside the certificate."""
+
+    dataset: str | None = None
+    file: str | None = None
+    reading: ReadOptions = field(default_factory=ReadOptions)
+
+
+def encode_problem(problem: Problem, source: Source, embed: bool) -> dict[str, Any]:
+    """With `embed`, the data take the place of their source."""
+    data: dict[str, Any] = {"sha256": problem.digest, "rows": len(problem)}
+    if embed:
+        data["embedded"] = _encode_data(problem)
+    elif source.dataset is not None:
+        data["dataset"] = source.dataset
+    elif source.file is not None:
+        data["file"] = source.file
+        if reading := encode(dataclasses.replace(source.reading, kernel_matrix=False)):
+            data["reading"] = reading
+    if isinstance(problem, BoxProblem):
+        return {"kind": "box", "ridge": encode(problem.shift), "order": encode(problem.order), "data": data}
+    matrix = problem.matrix
+    weights = {} if problem.weights is None else {"weights": encode(problem.weights)}
+    return {
+        "kind": "svm",
+        "kernel": {"name": matrix.kernel.name, **encode(matrix.kernel)},
+        "C": encode(problem.C),
+        "loss": problem.loss,
+        "bias": encode(matrix.bias),
+        "scale": matrix.scale,
+        "order": encode(problem.order),
+        **weights,
+        "data": data,
+    }
+
+
+def _encode_data(problem: Problem) -> dict[str, Any]:
+    if isinstance(problem, Svm):
+        return {
+            "labels": problem.matrix.data.labels.tolist(),
+            "features": encode(problem.matrix.data.features),
+        }
+    box = problem.box
+    sides = {"lower": (box.lower, box.has_lower), "upper": (box.upper, box.has_upper)}
+    return {
+        "factor" if problem.factored else "Q": encode(problem.matrix),
+        "a": encode(problem.linear),
+        **{
+            name: [entry if finite else None for entry, finite in zip(encode(side), present, strict=True)]
+            for name, (side, present) in sides.items()
+        },
+        **({"ridge": encode(problem.ridge)} if problem.ridge.nonzero().any() else {}),
+    }
+
+
+def decode_source(stated: dict[str, Any]) -> Source:
+    data = stated["data"]
+    precomputed = stated["kind"] == "svm" and stated["kernel"]["name"] == "precomputed"
+    return Source(
+        data.get("dataset"),
+        data.get("file"),
+        ReadOptions(**data.get("reading", {}), kernel_matrix=precomputed),
+    )
+
+
+def decode_embedded(stated: dict[str, Any]) -> Data:
+    embedded = stated["data"]["embedded"]
+    if stated["kind"] == "svm":
+        return Examples(decode_array(embedded["features"]), np.array(embedded["labels"], dtype=np.int8))
+    arguments: dict[str, Any] = {
+        name: x if name in ("lower", "upper") else decode_array(x) for name, x in embedded.items()
+    }
+    return BoxProblem.of(**arguments)
+
+
+def decode_problem(stated: dict[str, Any], data: Data) -> Problem:
+    """Return the stated problem on these data. The caller compares the digest."""
+    order: Order = tuple(stated["order"]) if isinstance(stated["order"], list) else stated["order"]
+    if isinstance(data, BoxProblem):
+        return dataclasses.replace(data, order=order, shift=parse_rational(stated["ridge"]))
+    matrix = KernelMatrix(
+        data, decode(Kernel, stated["kernel"]), parse_rational(stated["bias"]), stated["scale"]
+    )
+    weights = decode_array(stated["weights"]) if "weights" in stated else None
+    return Svm(matrix, parse_rational(stated["C"]), stated["loss"], weights, order)

@@ -1,0 +1,72 @@
+"""Claims, rounded outward from what was proved, with room for an auditor's different rounding."""
+
+import numpy as np
+from flint import fmpq
+
+from verified.arithmetic.numbers import round_down, round_up, to_rational
+from verified.check.claims import Budget, Claims, Sublevel
+from verified.check.conclusions import Conclusions
+from verified.check.levels import sweeps_to_shrink
+from verified.propose.request import Request
+
+_DIGITS = 4
+_WITNESS_ROOM = fmpq(1003, 1000)
+
+
+def rounded_claims(found: Conclusions, request: Request) -> Claims:
+    least, sublevel = found.decrease_at_least, None
+    if request.sublevel is not None and (below := found.decrease_below(request.sublevel)) is not None:
+        sublevel = Sublevel(request.sublevel, round_down(below, _DIGITS))
+    threshold = _tail_threshold(found) if request.levels else None
+    tail = None if threshold is None else found.decrease_below(threshold)
+    return Claims(
+        decrease_at_least=None if least is None else round_down(least, _DIGITS),
+        decrease_at_most=_at_most(found.decrease_at_most),
+        optimum=_optimum(found),
+        bounds={name: round_down(bound, _DIGITS) for name, bound in found.bounds.items()},
+        at_lower=tuple(np.flatnonzero(found.at_lower).tolist()),
+        at_upper=tuple(np.flatnonzero(found.at_upper).tolist()),
+        gauss_seidel_attained=found.gauss_seidel_attained,
+        sublevel=sublevel,
+        tail_threshold=None if tail is None else threshold,
+        tail_decrease=None
+        if tail is None or threshold is None
+        else (round_down(tail, _DIGITS), _at_most(found.tail_at_most(threshold))),
+        budget=_budget(found, request) if request.levels else None,
+    )
+
+
+def _at_most(decrease: fmpq) -> fmpq:
+    return min(round_up(decrease * _WITNESS_ROOM, _DIGITS), fmpq(1))
+
+
+def _tail_threshold(found: Conclusions) -> fmpq:
+    first = found.rungs[0] if found.rungs else None
+    if found.tail_witness is not None and first is not None and first.high is not None:
+        # A lowest level that fell back on the plain bound may have been merged with those above.
+        return min(first.high, round_up(100 * found.tail_witness[0], 1))
+    if found.tail_witness is not None:
+        return round_up(2 * found.tail_witness[0], 1)
+    return first.high if first is not None and first.high is not None else fmpq(1)
+
+
+def _optimum(found: Conclusions) -> tuple[fmpq | None, fmpq | None]:
+    low, high = found.optimum
+    if high is None:
+        return None, None
+    if found.reference is None:
+        return round_down(high, 30), round_up(high, 30)
+    blur = high - to_rational(max(float(found.reference.objective().lower()), -1e308))
+    room = blur + (0 if low is None else (high - low) / 100)
+    digits = min(17, 3 + len(str((abs(high) / room).floor()))) if room else 17
+    return None if low is None else round_down(low - room, digits), round_up(high + blur, digits)
+
+
+def _budget(found: Conclusions, request: Request) -> Budget | None:
+    sweeps, least = found.budget(request.tolerance, request.start), found.decrease_at_least
+    if sweeps is None:
+        return None
+    sweeps += 1 + sweeps // 10**4
+    if least is not None:
+        sweeps = min(sweeps, sweeps_to_shrink(least, request.tolerance))
+    return Budget(request.tolerance, sweeps, request.start)

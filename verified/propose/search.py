@@ -1,0 +1,103 @@
+"""The whole front end: from a problem to evidence that the checker has accepted."""
+
+from dataclasses import replace
+
+import numpy as np
+from flint import fmpq
+
+from verified.arithmetic.ladder import Ladder
+from verified.arithmetic.numbers import nearest_float
+from verified.arithmetic.rationals import Rationals
+from verified.check.checker import Checker, require_room
+from verified.check.conclusions import conclude
+from verified.check.evidence import Evidence, Geometry, Level
+from verified.problem.quadratic import Quadratic
+from verified.propose.geometry import solve_geometry
+from verified.propose.ladder import build_ladder
+from verified.propose.level import LevelSearch, ratio
+from verified.propose.model import Model, float_model
+from verified.propose.multipliers import gauss_seidel_mu, spectral_level
+from verified.propose.norms import propose_norms
+from verified.propose.order import with_order_weights
+from verified.propose.request import Progress, Request
+from verified.propose.rough import rough_geometry
+from verified.propose.tail import checked_level, tail_level, tail_witness
+from verified.propose.witness import find_witness
+
+
+@np.errstate(all="ignore")
+def search(
+    problem: Quadratic, request: Request, ladder: Ladder, progress: Progress
+) -> tuple[Checker, Evidence]:
+    """Return evidence, with the checker that has already seen it."""
+    require_room(problem, ladder)
+    progress("kernel")
+    model = float_model(problem.hessian)
+    if not _fits_floats(problem, model):
+        checker = Checker(problem, Geometry(problem.box.clip(Rationals(np.zeros(len(problem))))), ladder)
+        return checker, Evidence(checker.setting.geometry)
+
+    progress("optimum")
+    checker = _geometry(problem, model, request, ladder)
+    progress("rate")
+    if problem.any_order:
+        checker = with_order_weights(checker, model)
+    evidence = Evidence(checker.setting.geometry, checker.order_weights, spectral_level(checker, model))
+    if request.compare:
+        progress("comparisons")
+        evidence = _with_comparisons(checker, model, evidence)
+    progress("witness")
+    evidence = replace(evidence, witness=find_witness(checker, model, request.seed))
+    levels = LevelSearch(checker, model, evidence.spectral)
+    if request.sublevel is not None:
+        evidence = replace(
+            evidence, sublevel=checked_level(levels, levels.propose(fmpq(0), request.sublevel, 1.0))
+        )
+    if request.levels:
+        progress("levels")
+        evidence = _with_levels(levels, evidence, request)
+    return checker, evidence
+
+
+def _fits_floats(problem: Quadratic, model: Model) -> bool:
+    numbers = (problem.linear, problem.box.lower, problem.box.upper)
+    return bool(np.isfinite(model.times(np.ones(model.size))).all()) and all(
+        np.abs(each.nearest).max() < 1e100 for each in numbers
+    )
+
+
+def _geometry(problem: Quadratic, model: Model, request: Request, ladder: Ladder) -> Checker:
+    if request.references:
+        points = [point[problem.kept] for point in request.references]
+        return rough_geometry(problem, model, ladder, points, request.refinements)
+    checker = solve_geometry(problem, model, ladder, request.warm)
+    known = checker.setting.optimality
+    # A tail lies at gaps far below the square of the least margin, and f* must be known better still.
+    if request.levels and known.excess > 1e-12 * known.margins[known.margins > 0].min(initial=1.0) ** 2:
+        return solve_geometry(problem, model, ladder, checker.setting.reference.point, precise=True)
+    return checker
+
+
+def _with_comparisons(checker: Checker, model: Model, evidence: Evidence) -> Evidence:
+    mu, spectral = gauss_seidel_mu(checker, model), evidence.spectral
+    if mu is not None and (spectral is None or float(mu) < ratio(spectral)):
+        at_zero = Level(fmpq(0), mu)  # the Gauss–Seidel bound is the spectral bound at θ = 0
+        spectral = at_zero if checker.level(at_zero) else spectral
+    return replace(evidence, spectral=spectral, gauss_seidel=mu, norms=propose_norms(checker, model))
+
+
+def _with_levels(levels: LevelSearch, evidence: Evidence, request: Request) -> Evidence:
+    checker = levels.checker
+    if not checker.problem.any_order and checker.one_sweep():
+        return replace(evidence, one_sweep=True)
+    least, most = conclude(checker, evidence).start_gap(request.start)
+    if most is None or least is None or not 1e-200 < nearest_float(most) < 1e200:
+        most = least = fmpq(1)
+    goal = max(float(min(request.tolerance, fmpq(1, 10)) * (least if least > 0 else most)), 1e-280)
+    bottom = checked_level(levels, tail_level(levels, goal))
+    ladder = build_ladder(levels, bottom, goal, float(most))
+    if not (ladder and bottom and bottom.high):
+        return replace(evidence, levels=ladder)
+    return replace(
+        evidence, levels=ladder, tail_witness=tail_witness(checker, levels.model, float(bottom.high))
+    )
