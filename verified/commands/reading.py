@@ -1,0 +1,24 @@
+"""The flags that say how a data file is read."""
+
+import argparse
+
+from verified.data.options import ReadOptions
+
+READING_FLAGS = ("format", "label_column", "classes", "header", "delimiter", "decimal", "encoding")
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading a data file (each is found from the file if left out)")
+    group.add_argument("--format", choices=["libsvm", "csv"])
+    group.add_argument("--label-column", metavar="NAME|NUMBER", help="the column of labels, counted from 1")
+    group.add_argument(
+        "--classes", nargs="+", metavar="LABEL", help="one class against the rest, or a pair; the first is +1"
+    )
+    group.add_argument("--header", action=argparse.BooleanOptionalAction, help="the first row holds names")
+    group.add_argument("--delimiter", metavar="CHARACTER", help="one character, or tab or space")
+    group.add_argument("--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark")
+    group.add_argument("--encoding", metavar="NAME", help="the character set, such as cp1250")
+
+
+def read_options(args: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(**{name: getattr(args, name) for name in READING_FLAGS})
