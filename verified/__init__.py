@@ -1,1 +1,54 @@
-"""Proved convergence rates of cyclic coordinate descent."""
+"""Proved convergence rates of cyclic coordinate descent.
+
+certificate = verified.dataset("sonar", C=1).certify()
+certificate.save("sonar.json")
+assert verified.load("sonar.json").audit()
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from verified.errors import InputError
+from verified.version import VERSION
+
+__version__ = VERSION
+__all__ = [
+    "Certificate",
+    "InputError",
+    "Problem",
+    "Verdict",
+    "dataset",
+    "from_estimator",
+    "from_file",
+    "load",
+    "quadratic",
+    "svm",
+]
+
+# Each is imported on first use, so that the checker can be had without the front end, or NumPy not at all.
+_MODULES = {
+    "Certificate": "certificate",
+    "Problem": "problem",
+    "Verdict": "verdict",
+    "dataset": "problem",
+    "from_estimator": "estimator",
+    "from_file": "problem",
+    "load": "certificate",
+    "quadratic": "problem",
+    "svm": "problem",
+}
+
+if TYPE_CHECKING:
+    from verified.api.certificate import Certificate, load
+    from verified.api.estimator import from_estimator
+    from verified.api.problem import Problem, dataset, from_file, quadratic, svm
+    from verified.api.verdict import Verdict
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'verified' has no attribute {name!r}")
+        return getattr(import_module(f"verified.api.{_MODULES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,54 @@
+"""The installed command `verified`, which hands over to one of the others."""
+
+import sys
+from importlib import import_module
+
+from verified.commands.running import BAD_INPUT, SUCCESS, run
+from verified.errors import InputError
+from verified.version import VERSION
+
+_MODULES = {
+    "certify": "verified.certify",
+    "audit": "verified.audit",
+    "study": "verified.study",
+    "exact": "exact.__main__",
+}
+
+_HELP = """\
+usage: verified COMMAND [options]
+
+Proved convergence rates of cyclic coordinate descent on SVM duals and box quadratics.
+
+commands:
+  certify    prove a rate and write a signed certificate
+  audit      prove a certificate's claims again and check its signature
+  study      certify a grid of problems, or many orders, with tables and figures
+  exact      derive the results in two coordinates symbolically
+
+options:
+  --help     show this, or after a command its own flags and examples
+  --version  show the version
+
+start with:
+  verified certify --dataset sonar"""
+
+
+def main(argv: list[str] | None = None) -> int:
+    return run(lambda: _dispatch(sys.argv[1:] if argv is None else argv))
+
+
+def _dispatch(words: list[str]) -> int:
+    if not words:
+        print(_HELP, file=sys.stderr)
+        return BAD_INPUT
+    command, *rest = words
+    if command in _MODULES:
+        return import_module(_MODULES[command]).main(rest)
+    if command not in ("-h", "--help", "--version"):
+        raise InputError(f"unknown command {command[:40]!r}; the commands are {', '.join(_MODULES)}")
+    print(f"verified {VERSION}" if command == "--version" else _HELP)
+    return SUCCESS
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The code behind the names that `verified` exports. Only those names are public."""

@@ -1,0 +1,87 @@
+"""From a statement to a signed document: the steps that the command and `Problem.certify` share."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from verified.api.statement import Statement, count_numbers
+from verified.api.values import array, number, optional_number, vector, whole_number
+from verified.arithmetic.rationals import Rationals
+from verified.certificate.envelope import seal
+from verified.certificate.keys import Signer
+from verified.certifying import Proof
+from verified.errors import InputError
+from verified.propose.request import Request
+from verified.report.claims import claim_rows, solver_row
+from verified.report.rows import Row
+
+MOST_EMBEDDED = 10_000_000  # numbers; with many more, no audit would read the file
+
+
+def make_request(
+    *,
+    compare: bool,
+    levels: bool,
+    tolerance: object,
+    start: object,
+    sublevel: object,
+    references: list[Rationals],
+    refine: object,
+    seed: object,
+) -> Request:
+    """A tolerance or a start asks for a budget, and so for levels."""
+    request = Request(
+        compare=bool(compare),
+        levels=bool(levels) or tolerance is not None or start is not None,
+        start=None if start is None else vector("the start", start),
+        sublevel=optional_number("the sublevel's gap", sublevel),
+        references=references,
+        refinements=whole_number("refine", refine),
+        seed=whole_number("the seed", seed),
+    )
+    return request if tolerance is None else replace(request, tolerance=number("the tolerance", tolerance))
+
+
+def reference_points(given: object) -> list[Rationals]:
+    """Return no point, one point, or the rows of a table."""
+    if given is None:
+        return []
+    points = array("the reference", given)
+    if len(points.shape) not in (1, 2):
+        raise InputError("the reference must be a point or a list of points")
+    return [points] if len(points.shape) == 1 else [points[row] for row in range(len(points))]
+
+
+def check_request(statement: Statement, request: Request, embed: bool) -> None:
+    """Refuse now what would otherwise fail after a key is made, or after the long work."""
+    if embed and (count := count_numbers(statement.exact)) > MOST_EMBEDDED:
+        raise InputError(
+            f"{count:,} numbers are too many to embed in a certificate (the limit is {MOST_EMBEDDED:,}); "
+            "keep the data in a file of their own"
+        )
+    request.validate(statement.exact.quadratic)
+
+
+@dataclass(frozen=True, eq=False)
+class Issued:
+    """A proof and who vouches for it."""
+
+    statement: Statement
+    request: Request
+    proof: Proof
+    signer: Signer
+    embed: bool
+
+    @cached_property
+    def document(self) -> dict[str, Any]:
+        """Made on first use, since writing out embedded data can take longer than the proof."""
+        return seal(self.proof.payload(self.statement.source, self.embed), self.signer)
+
+    def claim_rows(self) -> list[Row]:
+        claims, stated = self.proof.claims, self.statement.encoded
+        rows = claim_rows(claims, stated, self.proof.inconclusive)
+        if self.request.sublevel is not None and claims.sublevel is None:
+            rows.append(Row("Sublevel", "no rate was proved below that gap"))
+        if self.request.levels and claims.budget is None:
+            rows.append(Row("Budget", "none was proved"))
+        return [*rows, solver_row(stated)]

@@ -1,0 +1,99 @@
+"""An exact problem together with where it came from."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from verified.api.svm_options import SvmOptions, exact_svm
+from verified.api.values import number, sweep_order
+from verified.certificate.problem_json import Data, Problem, Source, encode_problem
+from verified.data.arrays import examples_from_arrays
+from verified.data.files import read_examples
+from verified.data.loaded import LoadedExamples
+from verified.data.named import canonical_name, load_dataset
+from verified.data.options import ReadOptions
+from verified.data.quadratic_files import read_quadratic
+from verified.errors import InputError
+from verified.problem.box import BoxProblem
+from verified.problem.svm import Svm
+from verified.report.problem import problem_rows
+from verified.report.rows import Row
+
+SMALL_PROBLEM, SMALL_ARRAYS = 10_000, 1_000_000  # numbers, up to which the data are embedded unasked
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """`rows` gives each coordinate's row in the user's data. `embed` is what happens unless the user says."""
+
+    exact: Problem
+    name: str
+    rows: tuple[int, ...]
+    embed: bool
+    source: Source = field(default_factory=Source)
+    notes: tuple[str, ...] = ()
+    path: Path | None = None
+
+    @property
+    def data(self) -> Data:
+        return self.exact.matrix.examples if isinstance(self.exact, Svm) else self.exact
+
+    @cached_property
+    def encoded(self) -> dict[str, Any]:
+        """The certificate's `problem` field, without embedded data."""
+        return encode_problem(self.exact, self.source, embed=False)
+
+    def report(self) -> list[Row]:
+        size = f"{len(self.exact):,} coordinates"
+        if isinstance(self.exact, Svm):
+            size = "{:,} examples × {:,} features".format(*self.exact.matrix.data.features.shape)
+        return [*problem_rows(self.encoded), Row("Data", f"{self.name}, {size}", self.notes)]
+
+
+def count_numbers(problem: Problem) -> int:
+    return (problem.matrix.data.features if isinstance(problem, Svm) else problem.matrix).nearest.size
+
+
+def state_dataset(name: str, options: SvmOptions) -> Statement:
+    name = canonical_name(name)
+    if options.get("kernel") == "precomputed":
+        raise InputError(f"{name} holds features, not a precomputed kernel")
+    loaded = load_dataset(name)
+    return Statement(exact_svm(loaded, options), name, loaded.rows, False, Source(name), loaded.notes)
+
+
+def state_file(path: Path, reading: ReadOptions, options: SvmOptions) -> Statement:
+    reading = replace(reading, kernel_matrix=options.get("kernel") == "precomputed")
+    loaded = read_examples(path, reading)
+    return _in_file(state_examples(loaded, options), path, reading, embed=False)
+
+
+def state_arrays(features: object, labels: object, classes: object, options: SvmOptions) -> Statement:
+    loaded = examples_from_arrays(features, labels, classes, options.get("kernel") == "precomputed")
+    return state_examples(loaded, options)
+
+
+def state_examples(loaded: LoadedExamples, options: SvmOptions) -> Statement:
+    problem = exact_svm(loaded, options)
+    return Statement(
+        problem, "arrays", loaded.rows, count_numbers(problem) <= SMALL_ARRAYS, notes=loaded.notes
+    )
+
+
+def state_quadratic(problem: BoxProblem) -> Statement:
+    return Statement(problem, "arrays", tuple(range(len(problem))), count_numbers(problem) <= SMALL_ARRAYS)
+
+
+def state_quadratic_file(path: Path, ridge: object, order: object) -> Statement:
+    arguments: dict[str, Any] = read_quadratic(path)
+    problem = replace(BoxProblem.of(**arguments), shift=number("ridge", ridge), order=sweep_order(order))
+    return _in_file(state_quadratic(problem), path, ReadOptions(), count_numbers(problem) <= SMALL_PROBLEM)
+
+
+def _in_file(statement: Statement, path: Path, reading: ReadOptions, embed: bool) -> Statement:
+    if str(path) == "-" or not path.is_file():  # a stream cannot be read again
+        return replace(statement, name="standard input" if str(path) == "-" else str(path), embed=True)
+    recordable = path.name.isprintable() and "\\" not in path.name
+    source = Source(file=path.name if recordable else None, reading=reading)
+    return replace(statement, name=path.name, embed=embed, source=source, path=path.absolute())

@@ -1,0 +1,80 @@
+"""The parameters of an SVM dual, their defaults, and the exact problem that they state."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Literal, TypedDict
+
+from flint import fmpq
+from numpy.typing import ArrayLike
+
+from verified.api.values import Number, number, optional_number, sweep_order, whole_number
+from verified.api.weights import example_weights
+from verified.data.loaded import LoadedExamples
+from verified.errors import InputError
+from verified.problem.svm import Kernel, KernelMatrix, Svm
+from verified.propose.median import median_gamma
+
+
+class SvmOptions(TypedDict, total=False):
+    kernel: Literal["linear", "rbf", "polynomial", "poly", "precomputed"]
+    C: Number
+    gamma: Number | None
+    gamma_ratio: Number | None
+    degree: int | None
+    coef0: Number | None
+    ridge: Number | None
+    loss: Literal["hinge", "squared-hinge", "squared_hinge"]
+    bias: Number
+    scale: bool
+    class_weight: Mapping[Any, Number] | Literal["balanced"] | None
+    sample_weight: ArrayLike | None
+    order: Literal["file", "any"] | ArrayLike
+
+
+_SPELLINGS = {"poly": "polynomial", "squared_hinge": "squared-hinge"}
+_KERNEL_DEFAULTS: dict[str, dict[str, object]] = {
+    "rbf": {"gamma": fmpq(1)},
+    "polynomial": {"gamma": fmpq(1), "degree": 3, "coef0": fmpq(0)},
+    "precomputed": {"ridge": fmpq(0)},
+}
+
+
+def exact_svm(loaded: LoadedExamples, options: SvmOptions) -> Svm:
+    if unknown := [name for name in options if name not in SvmOptions.__annotations__]:
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    kernel, scale = _kernel(options), bool(options.get("scale"))
+    problem = Svm(
+        KernelMatrix(loaded.examples, kernel, number("bias", options.get("bias", 0)), scale),
+        number("C", options.get("C", 1)),
+        _spelled(options.get("loss", "hinge")),
+        example_weights(loaded, options.get("class_weight"), options.get("sample_weight")),
+        sweep_order(options.get("order", "file")),
+    )
+    if kernel.gamma is None or options.get("gamma") is not None:
+        return problem
+    # So far γ is a ratio to γ₀, which takes long to find and so waits until all else is known to be valid.
+    examples = problem.matrix.data
+    gamma = kernel.gamma * median_gamma((examples.scaled if scale else examples).features)
+    return replace(problem, matrix=replace(problem.matrix, kernel=replace(kernel, gamma=gamma)))
+
+
+def _kernel(options: SvmOptions) -> Kernel:
+    name, degree = _spelled(options.get("kernel", "linear")), options.get("degree")
+    gamma = optional_number("gamma", options.get("gamma"))
+    ratio = optional_number("the gamma ratio", options.get("gamma_ratio"))
+    if gamma is not None and ratio is not None:
+        raise InputError("give gamma or a gamma ratio, not both")
+    given = {
+        "gamma": ratio if gamma is None else gamma,
+        "degree": None if degree is None else whole_number("degree", degree),
+        "coef0": optional_number("coef0", options.get("coef0")),
+        "ridge": optional_number("ridge", options.get("ridge")),
+    }
+    parameters: dict[str, Any] = _KERNEL_DEFAULTS.get(name, {}) | {
+        key: value for key, value in given.items() if value is not None
+    }
+    return Kernel(name, **parameters)
+
+
+def _spelled(name: object) -> Any:
+    return _SPELLINGS.get(str(name), str(name))

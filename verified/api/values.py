@@ -1,0 +1,83 @@
+"""Between a caller's numbers and the exact ones inside."""
+
+import os
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral
+from typing import Any, TypeAlias, get_args
+
+import numpy as np
+from flint import fmpq
+
+from verified.arithmetic.ladder import Mode
+from verified.arithmetic.numbers import to_rational
+from verified.arithmetic.rationals import Rationals
+from verified.data.messages import quoted
+from verified.errors import InputError
+from verified.problem.quadratic import Order
+
+Number: TypeAlias = int | float | str | Fraction | Decimal | np.integer[Any] | np.floating[Any]
+FilePath: TypeAlias = str | os.PathLike[str]
+
+
+def number(name: str, value: object) -> fmpq:
+    try:
+        return to_rational(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def optional_number(name: str, value: object) -> fmpq | None:
+    return None if value is None else number(name, value)
+
+
+def whole_number(name: str, value: object) -> int:
+    if not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number")
+    return int(value)
+
+
+def array(name: str, values: object) -> Rationals:
+    try:
+        return Rationals.of(values.to_numpy() if hasattr(values, "to_numpy") else values)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def vector(name: str, values: object) -> Rationals:
+    entries = array(name, values)
+    if len(entries.shape) != 1:
+        raise InputError(f"{name} must be a list of numbers")
+    return entries
+
+
+def sweep_order(order: object) -> Order:
+    if not isinstance(order, str):
+        entries = vector("order", order).exact().tolist()
+        if any(entry.q != 1 for entry in entries):
+            raise InputError("an order holds whole numbers, counted from 0")
+        return tuple(int(entry.p) for entry in entries)
+    if order not in ("file", "any"):
+        raise InputError(f"unknown order {quoted(order)}; give 'file', 'any' or a permutation")
+    return "any" if order == "any" else "file"
+
+
+def class_names(classes: object) -> tuple[str, ...] | None:
+    if isinstance(classes, Iterable) and not isinstance(classes, str):
+        return tuple(map(str, classes))
+    return None if classes is None else (str(classes),)
+
+
+def checked_mode(arithmetic: Mode) -> Mode:
+    if arithmetic not in get_args(Mode):
+        raise InputError(f"unknown arithmetic {quoted(str(arithmetic))}; give 'auto' or 'arb'")
+    return arithmetic
+
+
+def fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def optional_fraction(value: fmpq | None) -> Fraction | None:
+    return None if value is None else fraction(value)

@@ -1,0 +1,20 @@
+"""python -m verified.certify: prove a rate, report it and write the certificate."""
+
+import sys
+
+from verified.commands.certify_arguments import parse_arguments
+from verified.commands.running import run
+
+
+def main(argv: list[str] | None = None) -> int:
+    def body() -> int:
+        args = parse_arguments(argv)
+        from verified.commands.certify_run import certify  # --help and bad usage need not wait for SciPy
+
+        return certify(args)
+
+    return run(body)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,78 @@
+"""The audit of one file, whatever is wrong with it."""
+
+import os
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from verified.arithmetic.ladder import Mode
+from verified.auditing import Verdict, audit_document
+from verified.certificate.codec import decode
+from verified.certificate.envelope import MalformedCertificate, read_certificate
+from verified.certificate.payload import EXACT_FORMAT, read_payload
+from verified.certificate.trust import AllowedSigners
+from verified.check.claims import Claims
+from verified.errors import InputError
+from verified.report.claims import bracket, claim_rows, solver_row
+from verified.report.problem import problem_rows, source_row
+from verified.report.rows import Row
+from verified.report.verdict import Outcome, outcome
+
+
+@dataclass(frozen=True)
+class Audited:
+    """A file that cannot be read has no verdict, and a payload that is out of form no description."""
+
+    path: Path
+    outcome: Outcome
+    detail: str
+    verdict: Verdict | None = None
+    problem: dict[str, Any] | None = None
+    claims: dict[str, Any] | None = None
+    problem_rows: list[Row] = field(default_factory=list)
+    claim_rows: list[Row] = field(default_factory=list)
+    headline: str = ""
+
+
+def audit_file(path: Path, data: Path | None, signers: AllowedSigners | None, mode: Mode) -> Audited:
+    if os.path.isdir(path):
+        fault = "holds no certificate" if os.access(path, os.R_OK) else "cannot be read"
+        return Audited(path, "unchecked", f"the folder {path} {fault}")
+    try:
+        document = read_certificate(path)
+    except MalformedCertificate as error:
+        return Audited(path, "rejected", str(error))
+    except InputError as error:
+        return Audited(path, "unchecked", str(error))
+    verdict = audit_document(document, path.parent, data, signers, mode)
+    audited = Audited(path, outcome(verdict), verdict.detail, verdict)
+    with suppress(InputError, MemoryError):
+        return _described(audited, verdict, document["payload"])
+    return audited
+
+
+def _described(audited: Audited, verdict: Verdict, payload: dict[str, Any]) -> Audited:
+    if payload.get("format") == EXACT_FORMAT:
+        if not verdict.findings:
+            return audited
+        names = [f"{each.claim}: {payload['claims'][each.claim]}" for each in verdict.findings]
+        return replace(
+            audited,
+            problem=payload["problem"],
+            claims=payload["claims"],
+            problem_rows=[Row("Problem", "the two-coordinate families, in exact arithmetic")],
+            claim_rows=[Row("Statements", names[0], names[1:])],
+            headline=f"{len(names)} exact statements",
+        )
+    # Findings show that the payload is in form; checking embedded data against the schema again is slow.
+    claims = decode(Claims, payload["claims"]) if verdict.findings else read_payload(payload)[0]
+    stated = payload["problem"]
+    return replace(
+        audited,
+        problem=stated | {"data": {key: value for key, value in stated["data"].items() if key != "embedded"}},
+        claims=payload["claims"],
+        problem_rows=[*problem_rows(stated), source_row(stated)],
+        claim_rows=[*claim_rows(claims, stated, None), solver_row(stated)],
+        headline=bracket(claims) + (", no rate" if claims.decrease_at_least is None else ""),
+    )

@@ -1,0 +1,53 @@
+"""A certificate's `problem` field in words. The field must have passed the schema."""
+
+from typing import Any
+
+from verified.arithmetic.numbers import parse_rational
+from verified.data.messages import counted
+from verified.report.numerals import equation
+from verified.report.rows import Row
+
+_KERNELS = {"rbf": "RBF"}
+_SYMBOLS = {"gamma": "γ"}
+_ORDERS = {"file": "in the data's order", "any": "in any order"}
+
+
+def problem_rows(stated: dict[str, Any]) -> list[Row]:
+    order = stated["order"]
+    sweeps = "sweeps " + (_ORDERS[order] if isinstance(order, str) else "in a chosen order")
+    return [Row("Problem", f"{problem_title(stated)}; {sweeps}")]
+
+
+def problem_title(stated: dict[str, Any]) -> str:
+    if stated["kind"] == "box":
+        return ", ".join(["box quadratic", *_nonzero(stated, "ridge")])
+    kernel = stated["kernel"]
+    parts = [
+        "SVM dual",
+        f"{_KERNELS.get(kernel['name'], kernel['name'])} kernel",
+        *([f"degree {kernel['degree']}"] if "degree" in kernel else []),
+        *_nonzero(kernel, "gamma", "coef0", "ridge"),
+        equation("C", parse_rational(stated["C"])),
+        f"{stated['loss'].replace('-', ' ')} loss",
+        *(_nonzero(stated, "bias") or ["no bias"]),
+        *(["weighted examples"] if "weights" in stated else []),
+        *(["features scaled to [-1, 1]"] if stated["scale"] else []),
+    ]
+    return ", ".join(parts)
+
+
+def source_row(stated: dict[str, Any]) -> Row:
+    data = stated["data"]
+    if "embedded" in data:
+        place = "embedded"
+    elif "file" in data:
+        place = f"the file {data['file']!r}"
+    else:
+        place = data.get("dataset", "not named")
+    size = counted(data["rows"], "coordinate" if stated["kind"] == "box" else "example")
+    return Row("Data", f"{place}, {size}", [f"SHA-256 {data['sha256']}"])
+
+
+def _nonzero(fields: dict[str, Any], *names: str) -> list[str]:
+    values = {name: parse_rational(fields[name]) for name in names if name in fields}
+    return [equation(_SYMBOLS.get(name, name), value) for name, value in values.items() if value != 0]
