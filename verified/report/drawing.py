@@ -1,0 +1,67 @@
+"""What all the figures share. matplotlib is optional, so it is imported only when something is drawn."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from verified.report.text import printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+NEEDS_MATPLOTLIB = "matplotlib is not installed; pip install 'verified[plot]' adds it"
+
+# Okabe and Ito's colours, which stay distinct with each common kind of colour blindness.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
+GREY, PALE = "#666666", "#F2F2F2"
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9.5,
+    "axes.titlesize": 10.5,
+    "figure.titlesize": 12,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#E0E0E0",
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+}
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+def can_draw() -> bool:
+    return find_spec("matplotlib") is not None
+
+
+@contextmanager
+def new_figure(width: float, height: float) -> Iterator[Figure]:
+    """Yield a figure of this size in inches. It needs no display, and ignores the user's settings."""
+    import matplotlib.style
+    from matplotlib.figure import Figure
+
+    with matplotlib.style.context(["default", _STYLE]):
+        yield Figure(figsize=(width, height), layout="constrained")
+
+
+def rendered(figure: Figure, file_format: str) -> bytes:
+    """Return the figure's file. Call this inside `new_figure`."""
+    buffer = io.BytesIO()
+    resolution = min(150, 8000 / max(figure.get_size_inches()))
+    figure.savefig(buffer, format=file_format, dpi=resolution, metadata=_UNDATED.get(file_format))
+    return buffer.getvalue()
+
+
+def literal(text: str, longest: int = 90) -> str:
+    """Return a stranger's text so that it is drawn as written: no mathtext, and no empty boxes."""
+    from matplotlib.font_manager import findfont, get_font
+
+    font = get_font(findfont("DejaVu Sans"))
+    shown = "".join(c if font.get_char_index(ord(c)) else ascii(c)[1:-1] for c in printable(text))
+    if len(shown) > longest:
+        shown = f"{shown[: longest // 2]}…{shown[-(longest // 2 - 1) :]}"
+    return shown.replace("$", r"\$")

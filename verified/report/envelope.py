@@ -1,0 +1,111 @@
+"""The largest gap that the proved rates allow after k sweeps, in floats, for pictures and cross-checks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import ArrayLike
+
+from verified.arithmetic.numbers import float_below, nearest_float
+from verified.arithmetic.rationals import Floats
+from verified.check.claims import Claims
+from verified.check.evidence import Level
+
+
+@dataclass(frozen=True)
+class Band:
+    """A sweep that ends with a gap from `low` to `high` removes at least `decrease` of its starting gap."""
+
+    low: float
+    high: float
+    decrease: float
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """Bands that cover [0, ∞), lowest first. Where nothing is proved the decrease is 0."""
+
+    bands: tuple[Band, ...]
+
+    @staticmethod
+    def of(everywhere: fmpq | None, levels: Sequence[Level] = ()) -> Envelope:
+        """Combine a decrease for all gaps with a ladder. Both must have been checked."""
+        least = 0.0 if everywhere is None else float_below(everywhere)
+        bands = [
+            Band(
+                nearest_float(level.low),
+                math.inf if level.high is None else nearest_float(level.high),
+                max(least, float_below((1 - level.theta) / (1 - level.theta + level.mu))),
+            )
+            for level in levels
+        ]
+        if not bands or bands[0].low > 0:
+            bands.insert(0, Band(0.0, bands[0].low if bands else math.inf, least))
+        return Envelope(tuple(bands))
+
+    @staticmethod
+    def plain(claims: Claims) -> Envelope:
+        """Return the envelope of the best bound that does without levels."""
+        return Envelope.of(max((x for name, x in claims.bounds.items() if name != "levels"), default=None))
+
+    @property
+    def proves_decrease(self) -> bool:
+        return any(band.decrease > 0 for band in self.bands)
+
+    def decrease_ending_at(self, gaps: Floats, slack: float = 0.0) -> Floats:
+        """Return the decrease proved for sweeps that end at these gaps, each known to a relative `slack`."""
+        least = np.ones(len(gaps))
+        for band in self.bands:
+            within = (band.low <= gaps * (1 + slack)) & (gaps * (1 - slack) <= band.high)
+            least[within] = np.minimum(least[within], band.decrease)
+        return least
+
+    def after(self, start_gap: float, sweeps: ArrayLike) -> Floats:
+        """Return the largest gap that can remain after each of these whole numbers of sweeps."""
+        counts = np.asarray(sweeps, dtype=np.float64)
+        gaps = np.full(counts.shape, start_gap)
+        for first, gap, rate in self._stretches(start_gap):
+            gaps = np.where(counts >= first, gap * np.exp(-rate * np.maximum(counts - first, 0)), gaps)
+        return gaps
+
+    def sweeps_to(self, start_gap: float, goal: float) -> float:
+        """Return the first sweep at which the envelope is at most `goal` > 0, or infinity."""
+        if start_gap <= goal:
+            return 0.0
+        return min(
+            first
+            if gap <= goal
+            else first + float(np.ceil(math.log(gap / goal) / rate))
+            if rate
+            else math.inf
+            for first, gap, rate in self._capped(start_gap, goal)
+        )
+
+    def _capped(self, start_gap: float, goal: float) -> list[tuple[float, float, float]]:
+        """Return the last stretch that starts above the goal, and the one after it."""
+        stretches = list(self._stretches(start_gap))
+        above = sum(gap > goal for _, gap, _ in stretches)
+        return stretches[max(above - 1, 0) : above + 1]
+
+    def _stretches(self, gap: float) -> Iterator[tuple[float, float, float]]:
+        """Yield the first sweep, its gap and the rate of decay in each band that the worst descent visits.
+
+        A sweep from g can end in a band only if (1 - decrease)·g reaches its low end. The highest such band
+        allows the largest end, and that end grows with g, so following it bounds every trajectory.
+        """
+        done = 0.0
+        for band in reversed(self.bands):
+            reach = gap * (1 - band.decrease)
+            if reach < band.low:
+                continue
+            entry = min(reach, band.high)
+            rate = -math.log1p(-band.decrease) if band.decrease < 1 else 0.0
+            yield done + 1, entry, rate
+            if band.low == 0 or rate == 0:
+                return
+            stay = float(np.floor(math.log(entry / band.low) / rate))
+            done, gap = done + 1 + stay, max(entry * math.exp(-rate * stay), band.low)
