@@ -14,6 +14,16 @@ from verified.problem.factored import FactoredHessian
 from verified.problem.normalized import NormalizedHessian
 
 _SHRUNK = 1e-3
+_MOST_LEADING_BLOCKS = 4
+
+
+def chain_entries(form: Form, hessian: NormalizedHessian) -> tuple[int, int]:
+    """Return about how many matrix entries one block has, and how many all blocks have."""
+    assert isinstance(hessian, FactoredHessian)
+    chain = _Chain(form, hessian.indices, hessian)
+    blocks = chain.backward_blocks()
+    each = (len(blocks[0]) + len(chain.costs)) ** 2
+    return each, each * len(blocks)
 
 
 def prove_by_blocks(
@@ -22,13 +32,15 @@ def prove_by_blocks(
     """Return PROVED only if the form is positive definite on `keep`.
 
     Rounding matters most at the last coordinates, where P is large. They are done with `first`; once
-    P has shrunk, `later` takes over.
+    P has shrunk, `later` takes over. If it does not shrink within a few blocks, the attempt ends.
     """
     assert isinstance(first, FactoredHessian) and isinstance(later, FactoredHessian)
     chain = _Chain(form, keep, first)
     hessian, after = first, chain.final_cost(first)
     initial = np.abs(after.approx()).max()
-    for rows in chain.backward_blocks():
+    for done, rows in enumerate(chain.backward_blocks()):
+        if hessian is not later and done == _MOST_LEADING_BLOCKS:
+            return Definiteness.UNDECIDED
         block, pivots = chain.block_form(hessian, rows, after)
         arithmetic = hessian.arithmetic
         if rows[0] == 0:  # σ starts at 0

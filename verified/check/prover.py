@@ -5,7 +5,7 @@ import numpy as np
 from verified.arithmetic.ball import Arithmetic, Ball, Definiteness
 from verified.arithmetic.ladder import Ladder
 from verified.arithmetic.rationals import Floats, Indices
-from verified.check.chain import prove_by_blocks
+from verified.check.chain import chain_entries, prove_by_blocks
 from verified.check.form import Form
 from verified.memory import fits_in_memory
 from verified.problem.hessian import Hessian
@@ -13,6 +13,7 @@ from verified.problem.normalized import NormalizedHessian
 
 # More precision is tried while (entries of the matrix) × (bytes per entry) stays below this.
 _MOST_BYTES = 2500**2 * 132
+_MOST_CHAIN_BYTES = 1500**2 * 132
 
 
 class Prover:
@@ -60,8 +61,13 @@ class Prover:
 
     def _by_blocks(self, form: Form, keep: Indices, arithmetic: Arithmetic) -> Definiteness:
         precise, fast = self.hessian.normalized(arithmetic), self.hessian.normalized(self.ladder[0])
-        outcome = prove_by_blocks(form, keep, precise, fast)
-        if outcome is Definiteness.UNDECIDED and precise is not fast:
+        if precise is fast:
+            return prove_by_blocks(form, keep, fast, fast)
+        each, total = (entries * arithmetic.bytes_per_entry for entries in chain_entries(form, fast))
+        outcome = Definiteness.UNDECIDED
+        if each <= _MOST_CHAIN_BYTES / 20:
+            outcome = prove_by_blocks(form, keep, precise, fast)
+        if outcome is Definiteness.UNDECIDED and total <= _MOST_CHAIN_BYTES:
             return prove_by_blocks(form, keep, precise, precise)
         return outcome
 

@@ -36,7 +36,7 @@ def duplicate_classes(problem: Quadratic, model: Model, free: Indices) -> tuple[
 def with_dependent_groups(geometry: Geometry, local: Local, scale: Floats, free: Indices) -> Geometry:
     """Add the exact basis, and split `free` into the smallest groups that hold its dependencies."""
     vectors, inside = _vectors(local.model, free), local.inside[free]
-    room = np.minimum(-local.low, local.high)[free]
+    room = np.minimum(np.minimum(-local.low, local.high)[free], 1e100)
     inner = _spanning(
         vectors, np.flatnonzero(inside), np.sqrt(np.minimum(room / room.max(initial=1e-300), 1.0))
     )

@@ -40,6 +40,10 @@ class Model(ABC):
         """Return a principal block as a new array."""
 
     @abstractmethod
+    def reversed(self) -> Model:
+        """Return H with its coordinates in the opposite order."""
+
+    @abstractmethod
     def running(self, columns: int) -> Running: ...
 
     def solver(
@@ -68,7 +72,7 @@ class Running(ABC):
 
     @abstractmethod
     def enter(self, rows: slice) -> tuple[Floats, Floats]:
-        """Return the block's own part of H, and the change of its gradient so far."""
+        """Return the block's own part of T, and the change of its gradient so far."""
 
     @abstractmethod
     def leave(self, rows: slice, steps: Floats) -> None: ...
@@ -77,7 +81,7 @@ class Running(ABC):
 class DenseModel(Model):
     def __init__(self, matrix: Floats) -> None:
         self.matrix, self.size = matrix, len(matrix)
-        self._lower_blocks = [np.tril(matrix[rows, rows], -1) for rows in self.blocks()]
+        self.lower_blocks = [np.tril(matrix[rows, rows], -1) for rows in self.blocks()]
 
     def times(self, vectors: Floats) -> Floats:
         return self.matrix @ vectors
@@ -86,7 +90,7 @@ class DenseModel(Model):
         return np.concatenate(
             [
                 self.matrix[rows, : rows.start] @ vectors[: rows.start] + within @ vectors[rows]
-                for rows, within in zip(self.blocks(), self._lower_blocks, strict=True)
+                for rows, within in zip(self.blocks(), self.lower_blocks, strict=True)
             ]
         )
 
@@ -94,7 +98,7 @@ class DenseModel(Model):
         return np.concatenate(
             [
                 self.matrix[rows, rows.stop :] @ vectors[rows.stop :] + within.T @ vectors[rows]
-                for rows, within in zip(self.blocks(), self._lower_blocks, strict=True)
+                for rows, within in zip(self.blocks(), self.lower_blocks, strict=True)
             ]
         )
 
@@ -102,16 +106,20 @@ class DenseModel(Model):
         whole = len(rows) == self.size and np.all(np.diff(rows) > 0)
         return self.matrix.copy() if whole else self.matrix[np.ix_(rows, rows)]
 
+    def reversed(self) -> Model:
+        return DenseModel(self.matrix[::-1, ::-1].copy())
+
     def running(self, columns: int) -> Running:
-        return _DenseRunning(self.matrix, columns)
+        return _DenseRunning(self, columns)
 
 
 class _DenseRunning(Running):
-    def __init__(self, matrix: Floats, columns: int) -> None:
-        self.matrix, self.steps = matrix, np.empty((len(matrix), columns))
+    def __init__(self, model: DenseModel, columns: int) -> None:
+        self.model, self.steps = model, np.empty((model.size, columns))
 
     def enter(self, rows: slice) -> tuple[Floats, Floats]:
-        return self.matrix[rows, rows], self.matrix[rows, : rows.start] @ self.steps[: rows.start]
+        change = self.model.matrix[rows, : rows.start] @ self.steps[: rows.start]
+        return self.model.lower_blocks[rows.start // BLOCK], change
 
     def leave(self, rows: slice, steps: Floats) -> None:
         self.steps[rows] = steps
@@ -122,16 +130,16 @@ class FactorModel(Model):
 
     def __init__(self, factor: Floats, extra: Floats) -> None:
         self.factor, self.extra, self.size = factor, extra, len(factor)
-        self._lower_blocks = [np.tril(factor[rows] @ factor[rows].T, -1) for rows in self.blocks()]
+        self.lower_blocks = [np.tril(factor[rows] @ factor[rows].T, -1) for rows in self.blocks()]
 
     def times(self, vectors: Floats) -> Floats:
         return self.factor @ (self.factor.T @ vectors) + (vectors.T * self.extra).T
 
     def lower_times(self, vectors: Floats) -> Floats:
-        return self._triangular(vectors, zip(self.blocks(), self._lower_blocks, strict=True))
+        return self._triangular(vectors, zip(self.blocks(), self.lower_blocks, strict=True))
 
     def upper_times(self, vectors: Floats) -> Floats:
-        pairs = zip(self.blocks(), (block.T for block in self._lower_blocks), strict=True)
+        pairs = zip(self.blocks(), (block.T for block in self.lower_blocks), strict=True)
         return self._triangular(vectors, reversed(list(pairs)))
 
     def _triangular(self, vectors: Floats, blocks: Iterable[tuple[slice, Floats]]) -> Floats:
@@ -143,6 +151,9 @@ class FactorModel(Model):
 
     def block(self, rows: Indices) -> Floats:
         return self.factor[rows] @ self.factor[rows].T + np.diag(self.extra[rows])
+
+    def reversed(self) -> Model:
+        return FactorModel(self.factor[::-1].copy(), self.extra[::-1])
 
     def running(self, columns: int) -> Running:
         return _FactorRunning(self, columns)
@@ -168,7 +179,7 @@ class _FactorRunning(Running):
         self.model, self.total = model, np.zeros((model.factor.shape[1], columns))
 
     def enter(self, rows: slice) -> tuple[Floats, Floats]:
-        return self.model._lower_blocks[rows.start // BLOCK], self.model.factor[rows] @ self.total
+        return self.model.lower_blocks[rows.start // BLOCK], self.model.factor[rows] @ self.total
 
     def leave(self, rows: slice, steps: Floats) -> None:
         self.total += self.model.factor[rows].T @ steps

@@ -5,14 +5,17 @@ import numpy as np
 from verified.arithmetic.rationals import Floats, Indices
 from verified.check.checker import Checker
 from verified.check.evidence import Witness
+from verified.propose.ascent import ascend
 from verified.propose.local import Local, displaced
 from verified.propose.model import Model
+from verified.propose.reverse import LogFraction, PatternLogFraction
 from verified.propose.starts import drift_starts, gauss_seidel_direction, random_starts, scaled_starts
-from verified.propose.sweeps import PatternSweep, sweep
+from verified.propose.sweeps import sweep
 
 # Most slow sweeps move only the free coordinates and those with the weakest margins.
 _MOST_FREE = 1500
 _WEAK = 120
+_LARGEST_EXPLORED = 2000
 
 
 def find_witness(checker: Checker, model: Model, seed: int) -> Witness | None:
@@ -23,19 +26,50 @@ def find_witness(checker: Checker, model: Model, seed: int) -> Witness | None:
         1e4 * checker.setting.optimality.excess, 1e-9 * abs(float(reference.objective().approx()))
     )
     least_rise = max(least_rise, 1e-280)
+    starts = _near_starts(local, random, least_rise)
+    if model.size <= _LARGEST_EXPLORED:
+        starts = np.hstack([starts, _far_starts(local, starts, random, least_rise)])
+    return best_proved(checker, local, starts, least_rise)
+
+
+def _near_starts(local: Local, random: np.random.Generator, least_rise: float) -> Floats:
+    """Search the working set alone, with every other coordinate at its optimal bound."""
     rows = working_set(local)
     near = local.restricted(rows)
-
-    drifting = drift_starts(near, _weakest(near, 15), 6)
     direction = gauss_seidel_direction(near, np.flatnonzero(near.inside))
-    wandering = _slowest_along(near, np.hstack([drifting, random_starts(near, random, 4)]), 60, least_rise)
-    found = np.hstack([scaled_starts(near, direction, 16), _best(near, wandering, 24, least_rise)])
-    found = np.hstack([found, _ascended(near, _best(near, found, 2, least_rise), least_rise, 30)])
-    starts = np.zeros((model.size, found.shape[1]))
+    drifting = np.hstack([drift_starts(near, _weakest(near, 15), 6), random_starts(near, random, 3)])
+    found = np.hstack([scaled_starts(near, direction, 14), _slowest_along(near, drifting, 60, least_rise)])
+    improved = _narrowed(near, found, least_rise, ((12, 25),))
+    found = np.hstack([found[:, :28], improved, _polished(near, improved, least_rise)])
+    starts = np.zeros((local.model.size, found.shape[1]))
     starts[rows] = found
-    if model.size <= 2000:
-        starts = np.hstack([starts, _slowest_along(local, random_starts(local, random, 4), 12, least_rise)])
-    return best_proved(checker, local, starts, least_rise)
+    return starts
+
+
+def _far_starts(local: Local, near: Floats, random: np.random.Generator, least_rise: float) -> Floats:
+    """Search the whole box. Sweeps far from the optimum are seldom very slow, so stop if they lag behind."""
+    known = sweep(local, near).fractions(least_rise).min()
+    raw = random_starts(local, random, 4)
+    settled = _slowest_along(local, raw, 20 if known > 1e-3 else 4, least_rise)
+    if known < 3e-3:
+        return settled
+    starts = np.hstack([raw[:, :6], settled, _best(local, near, 6, least_rise)])
+    starts = ascend(LogFraction(local, least_rise), starts, 40)[0]
+    if sweep(local, starts).fractions(least_rise).min() > 10 * known:
+        return starts
+    return _narrowed(local, starts, least_rise, ((10, 50), (4, 60)))
+
+
+def _narrowed(local: Local, starts: Floats, least_rise: float, stages: tuple[tuple[int, int], ...]) -> Floats:
+    """Keep fewer starts at each stage, and improve them for so many rounds."""
+    objective = LogFraction(local, least_rise)
+    for count, rounds in stages:
+        starts = ascend(objective, _best(local, starts, count, least_rise), rounds)[0]
+    return starts
+
+
+def _polished(local: Local, starts: Floats, least_rise: float) -> Floats:
+    return ascend(PatternLogFraction(local, least_rise), _best(local, starts, 1, least_rise), 60)[0]
 
 
 def best_proved(checker: Checker, local: Local, starts: Floats, least_rise: float) -> Witness | None:
@@ -90,26 +124,3 @@ def _best(local: Local, starts: Floats, count: int, least_rise: float) -> Floats
     fractions = sweep(local, starts).fractions(least_rise)
     distinct = np.unique(np.log(np.maximum(fractions, 1e-300)).round(2), return_index=True)[1]
     return starts[:, distinct[:count]]
-
-
-def _ascended(local: Local, starts: Floats, least_rise: float, steps: int) -> Floats:
-    """Improve each start by a box-constrained quasi-Newton method on the logarithm of its fraction."""
-    from scipy.optimize import Bounds, minimize  # slow to import, and the audit never needs it
-
-    pattern, results = PatternSweep(local), starts.copy()
-    for column, start in enumerate(starts.T):
-        rise, decrease, _ = pattern.fraction(start)
-        if not (rise > least_rise and decrease > 0):
-            continue
-        unit = np.sqrt(decrease)  # a move of this length changes the decrease by about its own size
-
-        def objective(scaled: Floats, unit: float = unit) -> tuple[float, Floats]:
-            rise, decrease, gradient = pattern.fraction(scaled * unit)
-            if not (rise > least_rise and decrease > 0):
-                return 0.0, np.zeros(len(scaled))
-            return float(np.log(decrease / rise)), gradient * unit
-
-        bounds, options = Bounds(local.low / unit, local.high / unit), {"maxfun": steps, "maxiter": steps}
-        best = minimize(objective, start / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        results[:, column] = np.clip(best.x * unit, local.low, local.high)
-    return results
