@@ -40,7 +40,7 @@ def _parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add(
         "paths",
         nargs="+",
-        type=Path,
+        type=_path,
         metavar="FILE|FOLDER",
         help="certificates, or folders to search for them",
     )
@@ -57,6 +57,12 @@ def _parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     )
     add("--json", action="store_true", help="print the verdicts as JSON")
     return parser.parse_intermixed_args(argv)
+
+
+def _path(text: str) -> Path:
+    if not text:  # an unset shell variable, which would otherwise stand for the current folder
+        raise argparse.ArgumentTypeError("the name is empty")
+    return Path(text)
 
 
 if __name__ == "__main__":

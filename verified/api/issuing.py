@@ -1,5 +1,6 @@
 """From a statement to a signed document: the steps that the command and `Problem.certify` share."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,9 +11,10 @@ from verified.arithmetic.rationals import Rationals
 from verified.certificate.envelope import seal
 from verified.certificate.keys import Signer
 from verified.certifying import Proof
+from verified.check.claims import PAPER_BOUNDS
 from verified.errors import InputError
 from verified.propose.request import Request
-from verified.report.claims import claim_rows, solver_row
+from verified.report.claims import BOUND_NAMES, claim_rows, solver_row
 from verified.report.rows import Row
 
 MOST_EMBEDDED = 10_000_000  # numbers; with many more, no audit would read the file
@@ -80,8 +82,18 @@ class Issued:
     def claim_rows(self) -> list[Row]:
         claims, stated = self.proof.claims, self.statement.encoded
         rows = claim_rows(claims, stated, self.proof.inconclusive)
-        if self.request.sublevel is not None and claims.sublevel is None:
-            rows.append(Row("Sublevel", "no rate was proved below that gap"))
-        if self.request.levels and claims.budget is None:
-            rows.append(Row("Budget", "none was proved"))
+        if missing := list(self._asked_in_vain()):
+            rows.append(Row("Not proved", "; ".join(missing)))
         return [*rows, solver_row(stated)]
+
+    def _asked_in_vain(self) -> Iterator[str]:
+        claims, request = self.proof.claims, self.request
+        if request.compare:
+            for name in PAPER_BOUNDS:
+                if name not in claims.bounds:
+                    needs = " (it needs a definite matrix)" if name == "gauss_seidel" else ""
+                    yield BOUND_NAMES.get(name, name) + needs
+        if request.sublevel is not None and claims.sublevel is None:
+            yield "a rate on the sublevel set"
+        if request.levels and claims.budget is None:
+            yield "a sweep budget"

@@ -43,7 +43,7 @@ def _verdict(audited: Audited) -> Section:
 
 
 def _summary(results: list[Audited], trust_given: bool) -> list[str]:
-    header = ["Certificate", "Verdict", "Mathematics", "Signature", "Signer", "Claim"]
+    header = ["Certificate", "Verdict", "Mathematics", "Signature", "Signer", "Proved"]
     counts = Counter(each.outcome for each in results)
     total = f"{counted(len(results), 'certificate')}: " + ", ".join(
         f"{count:,} {name}" for name, count in sorted(counts.items())
@@ -63,7 +63,7 @@ def _table_row(audited: Audited) -> list[str]:
             ", ".join(verdict.principals) or verdict.trust,
         ]
     outcome = audited.outcome if audited.outcome == "accepted" else audited.outcome.upper()
-    return [str(audited.path), outcome, *parts, audited.headline]
+    return [str(audited.path), outcome, *parts, audited.headline if parts[0] == "proved" else "-"]
 
 
 def _as_json(audited: Audited) -> dict[str, Any]:

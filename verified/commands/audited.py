@@ -15,7 +15,7 @@ from verified.certificate.trust import AllowedSigners
 from verified.check.claims import Claims
 from verified.errors import InputError
 from verified.report.claims import bracket, claim_rows, solver_row
-from verified.report.problem import problem_rows, source_row
+from verified.report.problem import problem_rows, source_row, without_embedded_data
 from verified.report.rows import Row
 from verified.report.verdict import Outcome, outcome
 
@@ -45,7 +45,10 @@ def audit_file(path: Path, data: Path | None, signers: AllowedSigners | None, mo
         return Audited(path, "rejected", str(error))
     except InputError as error:
         return Audited(path, "unchecked", str(error))
-    verdict = audit_document(document, path.parent, data, signers, mode)
+    try:
+        verdict = audit_document(document, path.parent, data, signers, mode)
+    except Exception as error:  # a fault that one file sets off must not cost the verdicts on the others
+        return Audited(path, "unchecked", f"the audit of {path} failed, which is a bug: {error!r:.200}")
     audited = Audited(path, outcome(verdict), verdict.detail, verdict)
     with suppress(InputError, MemoryError):
         return _described(audited, verdict, document["payload"])
@@ -70,7 +73,7 @@ def _described(audited: Audited, verdict: Verdict, payload: dict[str, Any]) -> A
     stated = payload["problem"]
     return replace(
         audited,
-        problem=stated | {"data": {key: value for key, value in stated["data"].items() if key != "embedded"}},
+        problem=without_embedded_data(stated),
         claims=payload["claims"],
         problem_rows=[*problem_rows(stated), source_row(stated)],
         claim_rows=[*claim_rows(claims, stated, None), solver_row(stated)],

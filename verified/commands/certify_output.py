@@ -7,6 +7,7 @@ from flint import fmpq
 
 from verified.api.issuing import Issued
 from verified.report.claims import sweeps_from_any_start
+from verified.report.problem import without_embedded_data
 from verified.report.rows import Row, Section
 from verified.report.terminal import as_text
 
@@ -42,7 +43,7 @@ def json_report(issued: Issued, out: Path, plot: Path | None, audit: str) -> dic
         },
         "sweeps_to_halve": sweeps_from_any_start(proof.claims, fmpq(1, 2)),
         "notes": statement.notes,
-        "problem": statement.encoded,
+        "problem": without_embedded_data(issued.document["payload"]["problem"]),
         "claims": issued.document["payload"]["claims"],
         "rows_at_lower": [statement.rows[each] for each in proof.claims.at_lower],
         "rows_at_upper": [statement.rows[each] for each in proof.claims.at_upper],

@@ -10,7 +10,7 @@ from verified.check.levels import sweeps_to_shrink
 from verified.report.numerals import lower_bound, parameter, sweep_count, upper_bound
 from verified.report.rows import Row
 
-_BOUND_NAMES = {
+BOUND_NAMES = {
     "gauss_seidel": "Gauss–Seidel",
     "error_bound": "error bound",
     "wang_lin": "Wang–Lin",
@@ -42,9 +42,7 @@ def claim_rows(claims: Claims, stated: dict[str, Any], inconclusive: str | None)
 
 def solver_row(stated: dict[str, Any]) -> Row:
     any_order, svm = stated["order"] == "any", stated["kind"] == "svm"
-    text = "exact coordinate descent " + (
-        "in any order, reshuffled or not" if any_order else "in this one order"
-    )
+    text = "exact coordinate descent in " + ("any order" if any_order else "this one order")
     if svm and any_order:
         text += ", as in LIBLINEAR's dual solver but without its shrinking"
     elif svm:
@@ -80,13 +78,13 @@ def _screened(claims: Claims, stated: dict[str, Any]) -> Row:
         label, places = "Examples", f"{lower:,} at 0 and {upper:,} at C"
     else:
         label, places = "Examples", f"{lower:,} at 0"
-    return Row(label, f"{places} in every optimizer, of {size:,}")
+    return Row(label, f"{places} (of {size:,}), in every optimizer")
 
 
 def _comparisons(claims: Claims) -> Iterator[Row]:
     if len(claims.bounds) > 1 or any(each != claims.decrease_at_least for each in claims.bounds.values()):
         first, *rest = (
-            f"{_BOUND_NAMES.get(name, name):15}1 − χ* ≥ {lower_bound(claims.bounds[name])}"
+            f"{BOUND_NAMES.get(name, name):15}1 − χ* ≥ {lower_bound(claims.bounds[name])}"
             for name in BOUNDS
             if name in claims.bounds
         )

@@ -9,13 +9,17 @@ from verified.report.rows import Row
 
 _KERNELS = {"rbf": "RBF"}
 _SYMBOLS = {"gamma": "γ"}
-_ORDERS = {"file": "in the data's order", "any": "in any order"}
+_ORDERS = {"file": "as in the data", "any": "any, and it may change between sweeps"}
 
 
 def problem_rows(stated: dict[str, Any]) -> list[Row]:
     order = stated["order"]
-    sweeps = "sweeps " + (_ORDERS[order] if isinstance(order, str) else "in a chosen order")
-    return [Row("Problem", f"{problem_title(stated)}; {sweeps}")]
+    sweeps = _ORDERS[order] if isinstance(order, str) else "a given permutation"
+    return [Row("Problem", problem_title(stated)), Row("Sweep order", sweeps)]
+
+
+def without_embedded_data(stated: dict[str, Any]) -> dict[str, Any]:
+    return stated | {"data": {key: value for key, value in stated["data"].items() if key != "embedded"}}
 
 
 def problem_title(stated: dict[str, Any]) -> str:
