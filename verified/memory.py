@@ -17,4 +17,4 @@ def require_memory(needed: float, purpose: str) -> None:
 
 
 def fits_in_memory(needed: float) -> bool:
-    return bool(needed <= psutil.virtual_memory().available)
+    return needed < 2**24 or bool(needed <= psutil.virtual_memory().available)

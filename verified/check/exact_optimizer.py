@@ -9,6 +9,8 @@ from verified.check.evidence import require
 from verified.check.optimality import Optimality
 from verified.check.reference import Reference, checked_indices
 
+LONGEST_BASIS = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class ExactOptimizer:
@@ -23,6 +25,7 @@ def exact_optimizer(reference: Reference, basis: tuple[int, ...]) -> ExactOptimi
     problem = reference.problem
     require(problem.hessian.gram.rational, "an exact optimizer needs a rational kernel")
     rows = checked_indices(basis, len(problem), "the exact basis")
+    require(len(rows) <= LONGEST_BASIS, f"the exact basis is past the limit of {LONGEST_BASIS} coordinates")
 
     def gradient_at(point: Rationals) -> Rationals:
         product = entries_of(problem.hessian.exact_times(point[:, None].matrix()))[:, 0]

@@ -35,6 +35,7 @@ def face_margins(reference: Reference, prover: Prover, face: Face, leader: Indic
     outside = ~np.isin(np.arange(size), free)
     if face.precise and not reference.is_sharpened(free):
         reference.sharpen(free)
+    reference.sharpen(np.flatnonzero(outside & reference.blurred(_AFFORDABLE_LOSS)))
     while True:
         by_class = np.zeros(size)
         np.maximum.at(by_class, leader[free], unexplained(reference.gradient, on_lower, on_upper)[free])

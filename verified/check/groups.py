@@ -12,8 +12,8 @@ from flint import arb_mat, ctx, fmpq, fmpq_mat
 from verified.arithmetic.arb_ball import Arb, ArbBall
 from verified.arithmetic.ball import Ball
 from verified.arithmetic.rationals import Indices, Objects, Rationals, entries_of
-from verified.check.evidence import DependentGroup
-from verified.check.exact_optimizer import ExactOptimizer
+from verified.check.evidence import DependentGroup, require
+from verified.check.exact_optimizer import LONGEST_BASIS, ExactOptimizer
 from verified.check.reference import checked_indices
 from verified.problem.quadratic import Quadratic
 
@@ -40,6 +40,8 @@ def dependent_group(problem: Quadratic, optimizer: ExactOptimizer, group: Depend
     """Return a proved K for coordinates of zero optimal gradient, or None."""
     members = checked_indices(group.members, len(problem), "a dependent group")
     basis = checked_indices(group.basis, len(problem), "a group's basis")
+    longest = max(len(basis), len(group.push))
+    require(longest <= LONGEST_BASIS, f"a group's basis or push is past the limit of {LONGEST_BASIS} entries")
     on_lower, on_upper = problem.box.on_lower(optimizer.point), problem.box.on_upper(optimizer.point)
     is_pinned = (on_lower | on_upper)[members]
     inner, pinned = members[~is_pinned], members[is_pinned]

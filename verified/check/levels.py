@@ -20,8 +20,8 @@ class Rung:
 
 def require_contiguous(levels: Sequence[Level]) -> None:
     """Refuse a ladder with a hole, or one that stops short of infinity."""
-    for below, above in itertools.pairwise(levels):
-        require(below.high == above.low, f"the ladder has a hole or an overlap at gap {float(above.low):.3g}")
+    for number, (below, above) in enumerate(itertools.pairwise(levels), 1):
+        require(below.high == above.low, f"the ladder has a hole or an overlap after level {number}")
     require(not levels or levels[-1].high is None, "the ladder's last level must have no upper limit")
 
 

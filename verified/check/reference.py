@@ -50,6 +50,10 @@ class Reference:
         self._rung[rows] = rung
         return True
 
+    def blurred(self, share: float) -> Mask:
+        """Mark the rows of g(z) whose enclosure is wider than this share of their size."""
+        return ~(self.gradient.upper() - self.gradient.lower() <= share * np.abs(self.gradient.approx()))
+
     def is_sharpened(self, rows: Indices) -> bool:
         return bool(np.all(self._rung[rows] > 0))
 

@@ -55,7 +55,11 @@ class Gram(ABC):
 
     def exact_times(self, vector: fmpq_mat) -> fmpq_mat:
         everything = np.arange(len(self))
-        return self.exact_block(everything, everything) * vector
+        parts = (
+            self.exact_block(everything[rows], everything) * vector
+            for rows in row_slices(len(self), len(self))
+        )
+        return fmpq_mat(len(self), 1, [entry for part in parts for entry in part.entries()])
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from flint import fmpq_mat
 
 from verified.arithmetic.ball import Arithmetic, Ball
 from verified.arithmetic.rationals import Indices, Mask, Rationals, entries_of
+from verified.memory import require_memory
 from verified.problem.factored import FactoredHessian
 from verified.problem.gram import FactorGram, Gram
 from verified.problem.normalized import DenseHessian, NormalizedHessian
@@ -52,6 +53,7 @@ class Hessian:
         return self.gram.times(arithmetic, rows, vector) + arithmetic.enclose(self.ridge[rows]) * vector[rows]
 
     def exact_block(self, rows: Indices, columns: Indices) -> fmpq_mat:
+        require_memory(1000 * len(rows) * len(columns), f"an exact {len(rows):,} × {len(columns):,} block")
         block = self.gram.exact_block(rows, columns)
         for row, column in np.argwhere((rows[:, None] == columns) & self.ridge[rows].nonzero()[:, None]):
             block[int(row), int(column)] += self.ridge[[rows[row]]].exact()[0]

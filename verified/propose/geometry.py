@@ -28,23 +28,28 @@ def solve_geometry(
     local = Local.around(origin, model)
     start = None if warm is None else (warm.nearest - origin.point.nearest) * origin.scale.approx()
     point = displaced(origin, local, minimize(local, start))
-    noise = EPSILON * (np.abs(local.slope) + np.abs(point.nearest * origin.scale.approx()).sum())
+    doubt = 1e4 * EPSILON * (np.abs(local.slope) + np.abs(point.nearest * origin.scale.approx()).sum())
 
+    usable = None
     for attempt in range(int(precise), _REFINEMENTS + 1):
         reference = Reference(problem, point, ladder)
-        free = without_margin(Local.around(reference, model), 1e4 * noise)
+        local = Local.around(reference, model)
+        free = without_margin(local, doubt)
         if attempt:
-            reference, noise = _refined(reference, model, free)
-            point, free = reference.point, without_margin(Local.around(reference, model), 1e5 * noise)
-        elif not Local.around(reference, model).inside[free].all():
+            reference, doubt = _refined(reference, model, free)
+            point, free = reference.point, without_margin(Local.around(reference, model), doubt)
+        elif not local.inside[free].all():
             continue  # floats cannot tell a zero gradient on a bound from a tiny one
-        checker = Checker(problem, describe(reference, model, free, attempt > 0), ladder)
-        if _is_sharp(checker, free):
-            return checker
-    if checker.setting.notes or checker.setting.geometry.face is None:
-        screening = None if problem.hessian.low_rank and len(problem) > 5000 else Screening()
-        return Checker(problem, Geometry(point, screening=screening), ladder)
-    return checker
+        geometry = describe(reference, model, free, attempt > 0)
+        if geometry.face is None and geometry.exact_basis is None:
+            continue
+        checker = Checker(problem, geometry, ladder)
+        if not checker.setting.notes:
+            usable = checker
+            if _is_sharp(checker, free):
+                break
+    screening = None if problem.hessian.low_rank and len(problem) > 5000 else Screening()
+    return usable or Checker(problem, Geometry(point, screening=screening), ladder)
 
 
 def describe(reference: Reference, model: Model, free: Indices, precise: bool = False) -> Geometry:
@@ -67,7 +72,8 @@ def without_margin(local: Local, tolerance: Floats | float) -> Indices:
 
 
 def _refined(reference: Reference, model: Model, free: Indices) -> tuple[Reference, Floats]:
-    """Solve again from an accurate gradient. Return the new reference and the noise left in its gradient."""
+    """Solve again from an accurate gradient. Return the new reference and the doubt in its gradient."""
+    free = np.union1d(free, np.flatnonzero(reference.blurred(1e-4)))
     reference.sharpen(free)
     local = Local.around(reference, model)
     offset, solved = finish(local, np.zeros(model.size), 50)
@@ -83,16 +89,10 @@ def _refined(reference: Reference, model: Model, free: Indices) -> tuple[Referen
     box = result.problem.box
     residual = unexplained(result.gradient, box.on_lower(result.point), box.on_upper(result.point))[free]
     blur = result.gradient.upper() - result.gradient.lower()
-    return result, 1e-4 * blur + residual.max(initial=0.0)
+    return result, 2 * blur + 1e5 * residual.max(initial=0.0)
 
 
 def _is_sharp(checker: Checker, free: Indices) -> bool:
     """Whether every margin outside the face came out within a small share of its gradient."""
-    setting = checker.setting
-    described = setting.geometry.face is not None or setting.geometry.exact_basis is not None
-    wanted = np.delete(np.abs(setting.reference.gradient.approx()), free)
-    return (
-        described
-        and not setting.notes
-        and bool(np.all(np.delete(setting.optimality.margins, free) >= 0.998 * wanted))
-    )
+    margins, gradient = checker.setting.optimality.margins, checker.setting.reference.gradient.approx()
+    return bool(np.all(np.delete(margins >= 0.998 * np.abs(gradient), free)))

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from verified.arithmetic.rationals import Floats, Indices
 from verified.check.evidence import DependentGroup, Geometry
+from verified.check.exact_optimizer import LONGEST_BASIS
 from verified.check.groups import duplicate_group
 from verified.problem.quadratic import Quadratic
 from verified.propose.local import Local, decimal
@@ -57,6 +58,8 @@ def with_dependent_groups(geometry: Geometry, local: Local, scale: Floats, free:
             weights = _push(_leftover(vectors, own_basis)[pinned] * inward[:, None])
             push = tuple(decimal(weight, 8) for weight in weights * inward / scale[free[pinned]])
             dependent.append(DependentGroup(members, tuple(free[own_basis].tolist()), push))
+    if max([len(inner), *(len(group.push) for group in dependent)]) > LONGEST_BASIS:
+        return geometry
     exact_basis = tuple(sorted(free[inner].tolist()))
     return replace(
         geometry, exact_basis=exact_basis, duplicates=tuple(duplicates), dependent=tuple(dependent)
