@@ -53,4 +53,4 @@ class Verdict:
         return as_html(self._sections())
 
     def _sections(self) -> list[Section]:
-        return [Section(outcome(self._verdict).upper(), verdict_rows(self._verdict, "trust="))]
+        return [Section(outcome(self._verdict).upper(), verdict_rows(self._verdict, "trust"))]

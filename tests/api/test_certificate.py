@@ -1,0 +1,137 @@
+import json
+from fractions import Fraction
+
+import pytest
+
+import verified
+from verified.certificate.keys import default_key_path, load_signer
+from verified.certificate.trust import allowed_signers_line
+
+SINGULAR = {"Q": [[1, 1], [1, 1]], "a": [1, "1.01"], "upper": [1, "100/101"]}
+
+
+@pytest.fixture(scope="module")
+def certificate():
+    return verified.quadratic(**SINGULAR).certify(compare=True, tolerance="1e-6", sublevel="1e-4")
+
+
+@pytest.fixture
+def saved(certificate, tmp_path):
+    certificate.save(tmp_path / "c.json")
+    return tmp_path / "c.json"
+
+
+def test_the_claims_are_fractions_that_hold(certificate):
+    assert certificate.decrease_at_least <= Fraction(101, 20000) <= certificate.decrease_at_most
+    assert certificate.decrease_at_least == max(certificate.bounds.values())
+    assert certificate.inconclusive is None and not certificate.gauss_seidel_attained
+    assert (certificate.at_lower, certificate.at_upper) == ([], [1])
+    assert certificate.budget.tolerance == Fraction(1, 10**6)
+    assert certificate.budget.sweeps <= certificate.sweeps("1e-6")
+    assert certificate.sublevel.gap == Fraction(1, 10**4)
+    numbers = [*certificate.optimum, *certificate.tail_decrease, certificate.tail_threshold]
+    assert all(type(each) is Fraction for each in numbers)
+
+
+def test_sweeps_is_the_least_count_that_the_rate_proves(certificate):
+    count, kept = certificate.sweeps("1/2"), 1 - certificate.decrease_at_least
+    assert kept**count < Fraction(1, 2) <= kept ** (count - 1)
+    with pytest.raises(verified.InputError, match="between 0 and 1"):
+        certificate.sweeps(0)
+
+
+def test_a_loaded_certificate_says_that_it_is_unaudited_until_it_is(certificate, saved):
+    loaded = verified.load(saved)
+    assert (loaded.optimum, loaded.bounds, loaded.budget) == (
+        certificate.optimum,
+        certificate.bounds,
+        certificate.budget,
+    )
+    assert "NOT AUDITED" in repr(loaded) and "NOT AUDITED" in loaded._repr_html_()
+    verdict = loaded.audit(arithmetic="arb")
+    assert verdict and (verdict.mathematics, verdict.signature, verdict.trust) == (
+        "proved",
+        "valid",
+        "not checked",
+    )
+    assert verdict.signer == load_signer(None).fingerprint and repr(verdict).startswith("ACCEPTED")
+    assert "NOT" not in repr(loaded)
+
+
+def test_saving_a_loaded_forgery_does_not_sign_it(saved):
+    document = json.loads(saved.read_text())
+    document["payload"]["claims"]["decrease_at_least"] = "0.5"
+    saved.write_text(json.dumps(document))
+    verified.load(saved).save(saved)
+    loaded = verified.load(saved)
+    verdict = loaded.audit()
+    assert not verdict and (verdict.mathematics, verdict.signature, verdict.signer) == (
+        "false",
+        "invalid",
+        None,
+    )
+    assert "NOT PROVED" in repr(loaded)
+
+
+def test_trust(certificate, tmp_path):
+    (tmp_path / "ours").write_text(allowed_signers_line("ada", load_signer(None).public_key))
+    (tmp_path / "nobody").write_text("")
+    assert certificate.audit(trust=tmp_path / "ours").trust == "trusted"
+    assert not certificate.audit(trust=str(tmp_path / "nobody"))
+
+
+def test_arrays_are_embedded_unless_large_or_declined(examples, tmp_path, monkeypatch):
+    X, y = examples
+    path = tmp_path / "c.json"
+    verified.svm(X, y).certify().save(path)
+    assert verified.load(path).audit()
+    verified.svm(X, y).certify(embed_data=False).save(path)
+    assert verified.load(path).audit().mathematics == "unchecked"
+    monkeypatch.setattr("verified.api.statement.SMALL_ARRAYS", 10)
+    fresh = verified.svm(X, y, C=2).certify()
+    fresh.save(path)
+    assert fresh.audit()
+    loaded = verified.load(path)
+    assert loaded.audit().mathematics == "unchecked"
+    assert loaded.audit(verified.svm(X, y))
+    assert loaded.audit(verified.svm(X + 1, y)).mathematics == "invalid"
+    with pytest.raises(verified.InputError, match="a file's path or a Problem"):
+        loaded.audit(X)
+
+
+def test_data_too_large_to_embed_are_refused_before_the_work(examples, monkeypatch):
+    monkeypatch.setattr("verified.api.issuing.MOST_EMBEDDED", 10)
+    with pytest.raises(verified.InputError, match="too many to embed"):
+        verified.svm(*examples).certify(embed_data=True)
+
+
+def test_a_file_is_found_beside_its_certificate_and_never_overwritten(tmp_path):
+    data = tmp_path / "data.csv"
+    data.write_text("1,7,0\n-2,8,1\n")
+    certificate = verified.from_file(data, label_column=2, classes=7).certify()
+    certificate.save(tmp_path / "c.json")
+    loaded = verified.load(tmp_path / "c.json")
+    assert loaded.audit() and loaded.audit(str(data))
+    for each in (certificate, loaded):
+        for path in (data, default_key_path()):
+            with pytest.raises(verified.InputError, match="cannot write"):
+                each.save(path)
+
+
+def test_inconclusive_is_a_result():
+    certificate = verified.quadratic([[1, -1], [-1, 1]], a=0, upper=None).certify()
+    assert certificate.decrease_at_least is None and certificate.sweeps(0.5) is None
+    assert "try" in certificate.inconclusive and certificate.audit()
+
+
+def test_a_notebook_gets_labels_as_text():
+    problem = verified.svm([[1], [-2]], ["<script>", "b&"])
+    for html in (problem._repr_html_(), problem.certify()._repr_html_()):
+        assert "&lt;script&gt;" in html and "<script>" not in html and "b&amp;" in html
+
+
+@pytest.mark.parametrize("text", ["", '{"payload": {}}', '{"payload": {"format": "verified-exact/1"}}'])
+def test_only_a_rate_certificate_loads(tmp_path, text):
+    (tmp_path / "odd.json").write_text(text)
+    with pytest.raises(verified.InputError, match=r"odd\.json"):
+        verified.load(tmp_path / "odd.json")
