@@ -139,9 +139,9 @@ class Float64(Arithmetic):
             return self.enclose(self.between(values.lower(), values.upper()))
         if isinstance(values, fmpq | int):
             values = Rationals.of(values)
-        if isinstance(values, Rationals) and values.fractions is not None:
+        if isinstance(values, Rationals):  # even exact floats, so that no result depends on the data's form
             return Float64Ball(values.nearest, inflated(UNIT * np.abs(values.nearest)))
-        mid = values.nearest if isinstance(values, Rationals) else exact_floats(values)
+        mid = exact_floats(values)
         return Float64Ball(mid, np.zeros(mid.shape))
 
     def join(self, parts: Sequence[Ball], axis: int = 0) -> Float64Ball:

@@ -69,6 +69,14 @@ class Rationals:
             return self.fractions
         return map_objects(lambda entry: fmpq(*entry.as_integer_ratio()) if entry else _ZERO, self.nearest)
 
+    def texts(self) -> list[str]:
+        """Return the entries of a vector in lowest terms, as "n" or "n/d"."""
+        if self.fractions is not None:
+            return list(map(str, self.fractions))
+        return [
+            f"{n}/{d}" if d > 1 else str(n) for n, d in map(float.as_integer_ratio, self.nearest.tolist())
+        ]
+
     def matrix(self) -> fmpq_mat:
         """Return a two-dimensional array as a FLINT matrix."""
         rows, columns = self.shape

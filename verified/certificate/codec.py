@@ -21,7 +21,10 @@ def encode(value: Any) -> Any:
     if isinstance(value, fmpq):
         return format_rational(value)
     if isinstance(value, Rationals):
-        return map_objects(format_rational, value.exact()).tolist()
+        entries = value.exact()
+        # Most entries of a point are the very same few objects: its bounds.
+        texts = {key: format_rational(entry) for key, entry in {id(x): x for x in entries.flat}.items()}
+        return map_objects(lambda entry: texts[id(entry)], entries).tolist()
     if isinstance(value, tuple):
         return [encode(item) for item in value]
     if isinstance(value, dict):

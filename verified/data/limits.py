@@ -3,7 +3,7 @@
 from verified.errors import InputError
 
 MAX_BYTES = 2**30  # of a file, before and after decompression
-MAX_ROWS = 5_000_000
+MAX_ROWS = 1_000_000
 MAX_INDEX = 2**31 - 1  # as in LIBSVM
 
 BYTES_PER_NUMBER = 150  # an exact rational of 17 digits, with the arrays that refer to it

@@ -89,7 +89,7 @@ class BoxProblem:
         lower = np.where(self.box.has_lower, self.box.lower.exact(), "-inf")
         upper = np.where(self.box.has_upper, self.box.upper.exact(), "inf")
         for index, rest in enumerate(zip(self.ridge.exact(), self.linear.exact(), lower, upper, strict=True)):
-            digest.update(" ".join(map(str, [*self.matrix[index].exact(), *rest])).encode() + b"\n")
+            digest.update(" ".join(map(str, [*self.matrix[index].texts(), *rest])).encode() + b"\n")
         return digest.hexdigest()
 
 

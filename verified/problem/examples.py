@@ -41,7 +41,7 @@ class Examples:
         """
         digest = hashlib.sha256()
         for index, label in enumerate(self.labels * self.labels[0]):
-            digest.update(" ".join([str(label), *map(str, self.features[index].exact())]).encode() + b"\n")
+            digest.update(" ".join([str(label), *self.features[index].texts()]).encode() + b"\n")
         return digest.hexdigest()
 
     @cached_property

@@ -29,7 +29,7 @@ class Hessian:
     @property
     def low_rank(self) -> bool:
         """Whether working with the factor is cheaper than working with the p × p matrix."""
-        return isinstance(self.gram, FactorGram) and len(self) > max(300, 4 * self.gram.width)
+        return isinstance(self.gram, FactorGram) and 0 < 4 * self.gram.width < len(self) > 300
 
     def normalized(self, arithmetic: Arithmetic) -> NormalizedHessian:
         """Enclose H = D^-½ Q D^-½, where D = diag Q > 0."""

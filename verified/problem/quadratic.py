@@ -48,7 +48,7 @@ def reduced(hessian: Hessian, linear: Rationals, box: Box, order: Order) -> Quad
     if not isinstance(order, str) and sorted(order) != list(range(size)):
         raise InputError(f"the order must name each of the {size} coordinates exactly once")
     sequence = np.arange(size) if isinstance(order, str) else np.array(order, dtype=np.intp)
-    zero = Rationals(np.zeros(size))
+    zero = Rationals.full(size, fmpq(0))
     fixed = box.bounded & (box.lower.compare(box.upper) == 0)
     flat, slope = hessian.zero_rows() & ~fixed, linear.compare(zero)
     to_lower, to_upper = flat & (slope < 0), flat & (slope > 0)

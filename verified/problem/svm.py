@@ -138,7 +138,7 @@ class Svm:
     @cached_property
     def quadratic(self) -> Quadratic:
         size, hessian = len(self), self.matrix.hessian
-        zeros, everywhere = Rationals(np.zeros(size)), np.ones(size, dtype=bool)
+        zeros, everywhere = Rationals.full(size, fmpq(0)), np.ones(size, dtype=bool)
         costs = Rationals.full(size, self.C)
         if self.weights is not None:
             costs = Rationals.of_fractions(self.weights.exact() * self.C)
@@ -148,4 +148,4 @@ class Svm:
             box = Box(zeros, zeros, everywhere, ~costs.nonzero())
             ridge = Rationals.of([1 / (2 * cost) if cost else 0 for cost in costs.exact()])
             hessian = Hessian(hessian.gram, ridge)
-        return reduced(hessian, Rationals(np.ones(size)), box, self.order)
+        return reduced(hessian, Rationals.full(size, fmpq(1)), box, self.order)

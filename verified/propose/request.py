@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from flint import fmpq
 
 from verified.arithmetic.rationals import Rationals
+from verified.data.limits import MAX_ROWS
 from verified.errors import InputError
 from verified.problem.quadratic import Quadratic
 
@@ -35,6 +36,8 @@ class Request:
 
     def validate(self, problem: Quadratic) -> None:
         size = len(problem.stated_box)
+        if size > MAX_ROWS:
+            raise InputError(f"a certificate holds at most {MAX_ROWS:,} coordinates")
         if not 0 < self.tolerance < 1:
             raise InputError("the tolerance must lie between 0 and 1: it is a share of the starting gap")
         if self.sublevel is not None and not fmpq(1, 10**200) <= self.sublevel <= 10**200:
