@@ -1,0 +1,145 @@
+"""Certify and audit many drawn problems, and test every claim against the exact oracle.
+
+The exit status is 1 if a claim is false, a run crashes, or an audit does not confirm its certificate.
+"""
+
+import argparse
+import json
+import multiprocessing
+import sys
+import traceback
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+from random import Random
+
+from flint import fmpq
+from tqdm import tqdm
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the problems are those of the tests
+
+from tests.drawn import KINDS, Case, draw
+from tests.rational import point, rational
+from tests.refutation import budget_holds, false_claims
+from tests.starts import anywhere, near
+from verified.arithmetic.ladder import Mode
+from verified.auditing import audit_document
+from verified.certificate.envelope import dumps
+from verified.certificate.problem_json import Source
+from verified.certifying import prove
+from verified.propose.request import Request
+
+# Their number is coprime to that of the kinds, so every kind meets every variant.
+VARIANTS = (*["plain"] * 9, "compare", "levels", "levels", "any order", "rough", "arb")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    number: int
+    kind: str
+    variant: str
+    false: tuple[str, ...] = ()
+    crash: str = ""
+    audit: str = ""
+    inconclusive: bool = False
+    budget_too_long: bool = False
+
+
+def request_for(variant: str, case: Case, random: Random) -> Request:
+    stated = case.stated
+    if variant == "rough":
+        shares = [Fraction(1, 10 ** random.randint(0, 6)) for _ in range(random.randint(1, 3))]
+        references = [point(near(stated, random, share)) for share in shares]
+        return Request(references=references, refinements=random.choice((0, 3)))
+    if variant == "levels" or (variant == "any order" and random.random() < 0.3):
+        start = anywhere(stated, random)
+        return Request(
+            levels=True,
+            tolerance=fmpq(1, 10 ** random.randint(1, 9)),
+            start=random.choice((None, point(start))),
+            sublevel=rational(stated.gap(start) / 100) or None,
+        )
+    return Request(compare=variant != "plain")
+
+
+def run_one(number: int) -> Outcome:
+    kind, variant = KINDS[number % len(KINDS)], VARIANTS[number % len(VARIANTS)]
+    outcome, random = Outcome(number, kind, variant), Random(number)
+    case = draw(kind, number).in_any_order() if variant == "any order" else draw(kind, number)
+    request = request_for(variant, case, random)
+    mode: Mode = "arb" if variant == "arb" else "auto"
+    audit_mode: Mode = "arb" if random.random() < 0.2 else "auto"
+    try:
+        with warnings.catch_warnings(action="error"):  # a user would see a warning as a defect too
+            proof = prove(case.problem, request, mode)
+            document = json.loads(dumps({"payload": proof.payload(Source(), embed=True)}))
+            verdict = audit_document(document, mode=audit_mode)
+    except Exception:
+        return replace(outcome, crash=traceback.format_exc(limit=-3))
+    budget = proof.claims.budget
+    return replace(
+        outcome,
+        false=tuple(false_claims(case, proof.claims, proof.evidence, random)),
+        audit="" if verdict.mathematics == "proved" else f"{audit_mode}: {verdict.detail}",
+        inconclusive=proof.inconclusive is not None,
+        budget_too_long=budget is not None and budget_holds(case, budget, random) is None,
+    )
+
+
+def problems_of(outcome: Outcome) -> list[str]:
+    found = [f"FALSE {name}" for name in outcome.false]
+    found += [
+        f"{label} {text}" for label, text in (("CRASH", outcome.crash), ("AUDIT", outcome.audit)) if text
+    ]
+    return [f"problem {outcome.number} ({outcome.kind}, {outcome.variant}): {each}" for each in found]
+
+
+def table_row(name: str, outcomes: list[Outcome]) -> str:
+    false = sum(len(each.false) for each in outcomes)
+    crashes, audits = sum(bool(each.crash) for each in outcomes), sum(bool(each.audit) for each in outcomes)
+    own = [each.inconclusive for each in outcomes if each.variant != "rough"]
+    rough = [each.inconclusive for each in outcomes if each.variant == "rough"]
+    shares = "".join(f"{sum(part) / len(part):>14.1%}" if part else f"{'-':>14}" for part in (own, rough))
+    return f"{name:<18}{len(outcomes):>9}{false:>14}{crashes:>9}{audits:>17}{shares}"
+
+
+def report(outcomes: list[Outcome]) -> str:
+    lines = ["kind               problems  false claims  crashes  audits disagree  inconclusive  ...if rough"]
+    lines += [table_row(kind, [each for each in outcomes if each.kind == kind]) for kind in KINDS]
+    lines.append(table_row("all", outcomes))
+    lines.append("The last column is for runs on rough reference points, the one before it for all others.")
+    lines.append(f"Budgets too long to follow exactly: {sum(each.budget_too_long for each in outcomes)}")
+    return "\n".join(lines)
+
+
+def collect(results: Iterable[Outcome], count: int) -> list[Outcome]:
+    outcomes = []
+    for outcome in tqdm(results, total=count, disable=None, leave=False):
+        outcomes.append(outcome)
+        for line in problems_of(outcome):
+            tqdm.write(line)
+    return outcomes
+
+
+def main(argv: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=10_000, help="how many problems (default 10000)")
+    parser.add_argument("--first", type=int, default=0, help="the number of the first; each is its own seed")
+    parser.add_argument("--jobs", type=int, default=2, help="how many processes (default 2)")
+    arguments = parser.parse_args(argv)
+    if arguments.count < 1 or arguments.jobs < 1:
+        parser.error("--count and --jobs must be at least 1")
+    numbers = range(arguments.first, arguments.first + arguments.count)
+    if arguments.jobs == 1:
+        outcomes = collect(map(run_one, numbers), len(numbers))
+    else:
+        with multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
+            outcomes = collect(pool.imap_unordered(run_one, numbers, chunksize=5), len(numbers))
+    print(report(outcomes))
+    return int(any(map(problems_of, outcomes)))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
