@@ -15,7 +15,7 @@ from verified.certify import main
 
 
 def claims(certificate):
-    names = ("decrease_at_least", "decrease_at_most", "bounds", "at_zero", "at_C")
+    names = ("decrease_at_least", "decrease_at_most", "optimum", "bounds", "at_zero", "at_C")
     return [getattr(certificate, name) for name in names]
 
 
@@ -43,13 +43,8 @@ def test_every_form_of_the_same_numbers_is_the_same_problem(examples, tmp_path, 
     problems = [verified.svm(*form, kernel=kernel) for form in forms]
     problems += [verified.from_file(path, kernel=kernel) for path in tmp_path.iterdir()]
     assert len({problem.digest for problem in problems}) == 1
-    first, *others = (problem.certify() for problem in problems)
-    assert first.decrease_at_least > 0
-    for each in others:
-        assert claims(each) == claims(first)
-        assert each.optimum == pytest.approx(
-            first.optimum, rel=1e-13
-        )  # text is enclosed a little more widely
+    first, *others = (claims(problem.certify()) for problem in problems)
+    assert first[0] > 0 and all(each == first for each in others)
 
 
 def test_the_command_and_the_api_write_the_same_file(tmp_path):
