@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+from flint import fmpq_mat
 
-from verified.arithmetic.rationals import Rationals, entries_of
+from verified.arithmetic.rationals import Indices, Rationals, entries_of
 from verified.check.evidence import require
 from verified.check.optimality import Optimality
 from verified.check.reference import Reference, checked_indices
+from verified.problem.quadratic import Quadratic
 
 LONGEST_BASIS = 1000
+_MOST_DIAGONAL_BITS, _MOST_BLOCK_BITS = 10**5, 10**7
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +23,17 @@ class ExactOptimizer:
     gradient: Rationals
 
 
+def workable_block(problem: Quadratic, rows: Indices) -> fmpq_mat | None:
+    """Return Q on these rows exactly, or None if its numbers are too long to solve with."""
+    bits = 0
+    for row in rows[:, None]:
+        bits += problem.hessian.exact_block(row, row)[0, 0].height_bits()
+        if bits > _MOST_DIAGONAL_BITS:
+            return None
+    block = problem.hessian.exact_block(rows, rows)
+    return block if sum(entry.height_bits() for entry in block.entries()) <= _MOST_BLOCK_BITS else None
+
+
 def exact_optimizer(reference: Reference, basis: tuple[int, ...]) -> ExactOptimizer | None:
     """Move the basis coordinates of z until their gradient is zero. Return the result only if optimal."""
     problem = reference.problem
@@ -27,15 +41,17 @@ def exact_optimizer(reference: Reference, basis: tuple[int, ...]) -> ExactOptimi
     rows = checked_indices(basis, len(problem), "the exact basis")
     require(len(rows) <= LONGEST_BASIS, f"the exact basis is past the limit of {LONGEST_BASIS} coordinates")
 
+    block = workable_block(problem, rows)
+    if block is None:
+        return None
+
     def gradient_at(point: Rationals) -> Rationals:
         product = entries_of(problem.hessian.exact_times(point[:, None].matrix()))[:, 0]
         return Rationals.of_fractions(product - problem.linear.exact())
 
     entries = reference.point.exact().copy()
     try:
-        step = problem.hessian.exact_block(rows, rows).solve(
-            gradient_at(reference.point)[rows, None].matrix()
-        )
+        step = block.solve(gradient_at(reference.point)[rows, None].matrix())
     except ZeroDivisionError:
         return None
     entries[rows] -= entries_of(step)[:, 0]

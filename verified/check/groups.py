@@ -13,7 +13,7 @@ from verified.arithmetic.arb_ball import Arb, ArbBall
 from verified.arithmetic.ball import Ball
 from verified.arithmetic.rationals import Indices, Objects, Rationals, entries_of
 from verified.check.evidence import DependentGroup, require
-from verified.check.exact_optimizer import LONGEST_BASIS, ExactOptimizer
+from verified.check.exact_optimizer import LONGEST_BASIS, ExactOptimizer, workable_block
 from verified.check.reference import checked_indices
 from verified.problem.quadratic import Quadratic
 
@@ -49,8 +49,8 @@ def dependent_group(problem: Quadratic, optimizer: ExactOptimizer, group: Depend
         return None
     if not (np.isin(basis, inner).all() and problem.box.bounded[inner].all()):
         return None
-    on_basis = problem.hessian.exact_block(basis, basis)
-    if on_basis.rank() < len(basis):
+    on_basis = workable_block(problem, basis)
+    if on_basis is None or on_basis.rank() < len(basis):
         return None
     spread = _inner_constant(problem, optimizer.point, inner, basis, on_basis)
     leak = _pinned_constant(problem, pinned, np.where(on_lower[pinned], 1, -1), basis, on_basis, group.push)

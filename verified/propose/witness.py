@@ -28,7 +28,8 @@ def find_witness(checker: Checker, model: Model, seed: int) -> Witness | None:
     least_rise = max(least_rise, 1e-280)
     starts = _near_starts(local, random, least_rise)
     if model.size <= _LARGEST_EXPLORED:
-        starts = np.hstack([starts, _far_starts(local, starts, random, least_rise)])
+        flat = bool(checker.setting.geometry.dependent)
+        starts = np.hstack([starts, _far_starts(local, starts, random, least_rise, flat)])
     return best_proved(checker, local, starts, least_rise)
 
 
@@ -46,12 +47,17 @@ def _near_starts(local: Local, random: np.random.Generator, least_rise: float) -
     return starts
 
 
-def _far_starts(local: Local, near: Floats, random: np.random.Generator, least_rise: float) -> Floats:
-    """Search the whole box. Sweeps far from the optimum are seldom very slow, so stop if they lag behind."""
+def _far_starts(
+    local: Local, near: Floats, random: np.random.Generator, least_rise: float, flat: bool
+) -> Floats:
+    """Search the whole box. Sweeps far from the optimum are seldom very slow, so stop if they lag behind.
+
+    Where the optimal set is `flat`, the slow sweeps lie along its far edges, which only long runs reach.
+    """
     known = sweep(local, near).fractions(least_rise).min()
     raw = random_starts(local, random, 4)
-    settled = _slowest_along(local, raw, 20 if known > 1e-3 else 4, least_rise)
-    if known < 3e-3:
+    settled = _slowest_along(local, raw, 500 if flat else 20 if known > 1e-3 else 4, least_rise)
+    if known < 3e-3 and not flat:
         return settled
     starts = np.hstack([raw[:, :6], settled, _best(local, near, 6, least_rise)])
     starts = ascend(LogFraction(local, least_rise), starts, 40)[0]

@@ -1,0 +1,51 @@
+# Each target sets up .venv by itself. CI runs `test` and `lint`; the others take minutes or more.
+PYTHON ?= python3
+BIN := .venv/bin
+OUT ?= out
+
+.PHONY: run test lint long faults grid levels orders benchmark
+
+run: .venv/.base
+	$(BIN)/python -m verified.certify --dataset sonar --out sonar.certificate.json
+	$(BIN)/python -m verified.audit sonar.certificate.json
+
+test: .venv/.dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+long: .venv/.dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tools/soak.py --count 10000
+	OPENBLAS_NUM_THREADS=1 HYPOTHESIS_PROFILE=long $(BIN)/python -m pytest -q -n auto
+
+faults: .venv/.dev
+	$(BIN)/python tools/plant_faults.py
+
+grid: .venv/.dev
+	$(BIN)/python -m verified.study grid --out $(OUT)/grid
+	$(BIN)/python -m verified.audit $(OUT)/grid/certificates
+
+levels: .venv/.dev
+	$(BIN)/python -m verified.study grid --levels --out $(OUT)/levels
+	$(BIN)/python -m verified.audit $(OUT)/levels/certificates
+	$(BIN)/python tools/check_envelopes.py $(OUT)/levels
+
+orders: .venv/.dev
+	$(BIN)/python -m verified.study orders --out $(OUT)/orders
+
+benchmark: .venv/.dev
+	$(BIN)/python -m benchmarks $(ONLY)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.base: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/.base
