@@ -96,6 +96,11 @@ def corner():
     return certify(Svm(KernelMatrix(examples()), fmpq(1, 100)), levels=True)
 
 
+def slow_corner():
+    """The optimizer is a corner, yet one sweep does not reach it."""
+    return certify(BoxProblem.of(Q=[[2, -1], [-1, 2]], a="-1/10", upper=1))
+
+
 def weighted():
     matrix = KernelMatrix(examples(), bias=fmpq(1, 2), scale=True)
     return certify(Svm(matrix, fmpq(1, 2), weights=Rationals.of([1, 2, "1/4"]), order=(2, 0, 1)))
@@ -138,6 +143,7 @@ _MAKERS = {
     for maker in (
         *(singular, interior, any_order, set_aside, duplicates, dependent, degenerate, screened, corner),
         *(weighted, polynomial, precomputed, separable, unbounded_below, table_file, box_file, named),
+        slow_corner,
     )
 }
 NAMES = tuple(_MAKERS)

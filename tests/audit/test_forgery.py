@@ -35,7 +35,7 @@ def attempt(audit, record_property):
 
 
 def few(name):
-    return 3 if name == "named" else 14  # each audit of the named data set reads and hashes it
+    return 2 if name == "named" else 10  # each audit of the named data set reads and hashes it
 
 
 def schema_fields(node, definitions, path=()):

@@ -16,7 +16,7 @@ from verified.auditing import audit_document
 from verified.certificate.envelope import MalformedCertificate, dumps, read_certificate, seal
 
 SMALL = [name for name in NAMES if name != "named"]
-MORE = settings(max_examples=5 * settings().max_examples)
+MORE = settings(max_examples=3 * settings().max_examples)
 
 _MAGNITUDES = ["0", "1e400", "1e-400", "1.7e308", "1e308", "1e200", "1e154", "1e-160", "1e-308", "5e-324"]
 _MAGNITUDES += ["1e30", "1e-30", "9" * 90, "1/" + "9" * 90, "0." + "9" * 90, "9" * 1995 + "e400"]

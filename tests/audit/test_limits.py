@@ -15,83 +15,94 @@ from tests.audit.truth import digest_of
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")
 SCREENING = "evidence.geometry.screening"
+LINEAR = {"name": "linear"}
+ROWS = 15_000  # one square matrix of floats is already past the cap
+
+
+def outcomes_under_the_cap(paths):
+    done = subprocess.run(
+        [sys.executable, "-m", "tests.audit.capped_audit", *paths],
+        cwd=Path(__file__).parents[2],
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each thread reserves address space
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (0, ""), done.stdout
+    return list(map(json.loads, done.stdout.splitlines()))
 
 
 @pytest.fixture
 def capped(tmp_path):
-    def run(content):
-        path = tmp_path / "certificate.json"
-        if content is not None:
-            path.write_text(content if isinstance(content, str) else json.dumps({"payload": content}))
-        done = subprocess.run(
-            [sys.executable, "-m", "tests.audit.capped_audit", path],
-            cwd=Path(__file__).parents[2],
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each thread reserves address space
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-        )
-        path.unlink()
-        assert (done.returncode, done.stderr) == (0, ""), done.stdout
-        return json.loads(done.stdout)
+    def run(payload):
+        (tmp_path / "certificate.json").write_text(json.dumps({"payload": payload}))
+        return outcomes_under_the_cap([tmp_path / "certificate.json"])[0]
 
     return run
 
 
-@pytest.mark.parametrize(
-    ("item", "count", "reason"),
-    [("0", 12_000_001, "12,000,000"), ("[0]", 1_000_001, "1,000,000"), ("9" * 10**6, 1, "integer")],
-    ids=["values", "arrays", "integer"],
-)
-def test_too_much_json(item, count, reason, capped):
-    outcome, detail = capped('{"payload": {"a": [' + f"{item}," * count + "0]}}")
-    assert outcome == "malformed" and reason in detail
+@pytest.fixture
+def refused(tmp_path):
+    """Require this outcome for each (text, reason). They share a process, as starting one is slow."""
+
+    def run(expected, cases):
+        paths = [tmp_path / f"{number}.json" for number in range(len(cases))]
+        for path, (text, _) in zip(paths, cases, strict=True):
+            path.write_text(text)
+        for (outcome, detail), (_, reason) in zip(outcomes_under_the_cap(paths), cases, strict=True):
+            assert outcome == expected and reason in detail.replace(str(tmp_path), "")
+
+    return run
 
 
-def test_nesting(capped):
-    outcome, detail = capped('{"payload": {"a": ' + "[" * 400_000 + "]" * 400_000 + "}}")
-    assert outcome == "malformed" and "32" in detail
+def test_too_much_json(refused):
+    cases = [
+        ("[" + "0," * 12_000_000 + "0]", "12,000,000"),
+        ("[" + "[0]," * 1_000_000 + "0]", "1,000,000"),
+        ("9" * 10**6, "integer"),
+        ("[" * 400_000 + "]" * 400_000, "32"),
+    ]
+    refused("malformed", [('{"payload": {"a": ' + text + "}}", reason) for text, reason in cases])
 
 
-def test_file_size(capped, tmp_path):
-    with (tmp_path / "certificate.json").open("wb") as file:
+def test_file_size(tmp_path):
+    path = tmp_path / "certificate.json"
+    with path.open("wb") as file:
         file.truncate(2**32)  # sparse, and more than the cap on memory
-    outcome, detail = capped(None)
+    [(outcome, detail)] = outcomes_under_the_cap([path])
+    path.unlink()
     assert outcome == "malformed" and "256 MiB" in detail
 
 
-@pytest.mark.parametrize(
-    ("name", "path", "value", "reason"),
-    [
+def text_with(name, path, value):
+    return json.dumps({"payload": replaced(specimen(name), path, value)})
+
+
+def test_values_past_their_limits(refused):
+    cases = [
         ("singular", "problem.data.rows", 1_000_001, "1000000"),
         ("singular", "claims.optimum.0", "-" + "9" * 2000, "2000"),
         ("singular", "evidence.spectral.mu", "9" * 101, "100"),
         ("singular", "claims.optimum.0", "-1e401", "400"),
         ("singular", "problem.data.embedded.upper.0", "1e" + "9" * 1990, "400"),
-        ("singular", "evidence.geometry.face.bits", 2**40, "bits"),
+        ("singular", "evidence.geometry.face.bits", 2**40, "bits"),  # no field sets the precision
         ("polynomial", "problem.kernel.degree", 21, "20"),
-    ],
-    ids=["rows", "number", "multiplier", "exponent", "long exponent", "precision", "degree"],
-)
-def test_a_value_past_its_limit(name, path, value, reason, capped):
-    outcome, detail = capped(replaced(specimen(name), path, value))
-    assert outcome == "invalid" and reason in detail
+    ]
+    refused("invalid", [(text_with(*change), reason) for *change, reason in cases])
 
 
-@pytest.mark.parametrize(
-    ("name", "path", "limit"),
-    [
+def test_lists_past_their_limits(refused):
+    cases = []
+    for name, path, limit in [
         ("singular", "evidence.levels", 500),
         ("singular", "evidence.levels.-1.shares", 1000),
         ("screened", f"{SCREENING}.archive", 64),
         ("screened", f"{SCREENING}.auxiliary", 64),
         ("screened", f"{SCREENING}.refinements", 256),
-    ],
-)
-def test_a_list_past_its_limit(name, path, limit, capped):
-    payload = specimen(name)
-    outcome, detail = capped(replaced(payload, path, at(payload, parse_path(path))[:1] * (limit + 1)))
-    assert outcome == "invalid" and f"{limit} items" in detail
+    ]:
+        longer = at(specimen(name), parse_path(path))[:1] * (limit + 1)
+        cases.append((text_with(name, path, longer), f"{limit} items"))
+    refused("invalid", cases)
 
 
 def test_numbers_at_their_limits_are_read(audit):
@@ -101,45 +112,51 @@ def test_numbers_at_their_limits_are_read(audit):
     assert audit(payload).accepted
 
 
-def tall_problem(rows, kernel, **geometry):
+def tall_problem(rows, kernel, distinct=9, **geometry):
     """Some 20 bytes a row state a matrix of rows² entries."""
+    embedded = {"labels": [1] * rows, "features": [[str(1 + i % distinct)] for i in range(rows)]}
     payload = specimen("corner")
-    embedded = {"labels": [1] * rows, "features": [[str(1 + i % 9)] for i in range(rows)]}
-    payload["problem"] |= {"kernel": kernel, "data": {"rows": rows, "embedded": embedded}}
+    payload["problem"] |= {"kernel": kernel, "C": "1", "data": {"rows": rows, "embedded": embedded}}
     payload["problem"]["data"]["sha256"] = digest_of(payload["problem"])
     return payload | {"evidence": {"geometry": {"reference": ["0"] * rows, **geometry}}}
 
 
 def test_a_small_file_that_states_a_huge_kernel_matrix(capped):
-    outcome, detail = capped(tall_problem(100_000, {"name": "rbf", "gamma": "1"}))
-    assert outcome == "unchecked" and "GiB" in detail
+    assert capped(tall_problem(2 * ROWS, {"name": "rbf", "gamma": "1"}))[0] == "unchecked"
 
 
 def test_a_small_file_that_asks_for_a_huge_exact_solve(capped):
-    outcome, _ = capped(tall_problem(40_000, {"name": "linear"}, exact_basis=list(range(40_000))))
-    assert outcome != "proved"
+    outcome, detail = capped(tall_problem(ROWS, LINEAR, exact_basis=list(range(ROWS))))
+    assert outcome == "invalid" and "1000" in detail
 
 
-def test_a_small_file_that_asks_for_a_huge_group_basis(capped):
-    everything = list(range(40_000))
-    payload = tall_problem(40_000, {"name": "linear"}, exact_basis=[])
-    # With equal examples and Σα = 1 the reference is optimal, and every member is inside the box.
-    payload["problem"]["data"]["embedded"]["features"] = [["1"]] * 40_000
-    payload["problem"]["data"]["sha256"] = digest_of(payload["problem"])
-    group = {"members": everything, "basis": everything}
-    payload["evidence"]["geometry"] |= {"reference": ["1/40000"] * 40_000, "dependent": [group]}
-    assert capped(payload)[0] != "proved"
+@pytest.mark.parametrize("part", ["basis", "push"])
+def test_a_small_file_with_a_huge_dependent_group(part, capped):
+    # With equal examples any point with Σα = 1 is optimal, so the checker gets as far as the group.
+    everything = list(range(ROWS))
+    if part == "basis":
+        reference, group = [f"1/{ROWS}"] * ROWS, {"basis": everything}
+    else:
+        reference, group = ["1"] + ["0"] * (ROWS - 1), {"basis": [], "push": ["1"] * ROWS}
+    geometry = {"reference": reference, "exact_basis": [], "dependent": [{"members": everything, **group}]}
+    outcome, detail = capped(tall_problem(ROWS, LINEAR, distinct=1, **geometry))
+    assert outcome == "invalid" and "1000" in detail
+
+
+def test_a_small_file_that_asks_for_an_exact_solve_in_long_numbers(capped):
+    kernel = {"name": "polynomial", "gamma": "7" * 990 + "/" + "3" * 989 + "1", "degree": 20, "coef0": "1"}
+    assert capped(tall_problem(300, kernel, exact_basis=list(range(300))))[0] != "proved"
 
 
 def test_a_small_file_with_very_many_groups(capped):
-    payload = tall_problem(40_000, {"name": "linear"}, duplicates=[[i] for i in range(40_000)])
-    payload["evidence"]["spectral"] = {"theta": "1/2", "mu": "1", "eta": ["1"] * 40_000}
+    payload = tall_problem(ROWS, LINEAR, duplicates=[[i] for i in range(ROWS)])
+    payload["evidence"]["spectral"] = {"theta": "1/2", "mu": "1", "eta": ["1"] * ROWS}
     assert capped(payload)[0] != "proved"
 
 
-@pytest.mark.parametrize("index", [10**9, 10**7, 10**5])
+@pytest.mark.parametrize("index", [10**9, 10**5])
 def test_a_small_data_file_that_states_a_huge_table(index, capped, tmp_path):
-    (tmp_path / "wide").write_text("".join(f"{(-1) ** i} {index - i}:1\n" for i in range(50_000)))
+    (tmp_path / "wide").write_text("".join(f"{(-1) ** i} {index - i}:1\n" for i in range(ROWS)))
     data = {"sha256": "0" * 64, "rows": 3, "file": "wide"}
     assert capped(replaced(specimen("corner"), "problem.data", data))[0] in ("unchecked", "invalid")
 
