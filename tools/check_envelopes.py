@@ -28,7 +28,7 @@ from verified.report.envelope import Envelope
 from verified.report.text import printable
 from verified.studies.local_workers import available_cores
 
-UPDATES = 6e6  # for each certificate, at an effort of 1
+UPDATES = 3e6  # for each trajectory, at an effort of 1
 SLACK = 2 * GAP_ACCURACY
 
 

@@ -53,6 +53,7 @@ class _Walk:
     step: Floats
     run: int = 1
     count: int = 0
+    updates: float = 0.0
     gaps: list[Floats] = field(default_factory=list)
     decreases: list[Floats] = field(default_factory=list)
     noise: float | None = None
@@ -106,23 +107,24 @@ class Descent:
     ) -> list[Trajectory]:
         """Sweep from each start until at most `tolerance` of its gap is left, or a limit is reached.
 
-        `most_updates` limits the work on all the starts together, counted in coordinate updates.
+        `most_updates` limits the work on each start, counted in coordinate updates.
         """
         walks = [_Walk(start, np.zeros(len(start))) for start in starts]
         going = walks if self._usable else []
-        while going and most_updates > 0:
+        while going:
             runs = [self._foresee(walk, min(walk.run, most_sweeps + 1 - walk.count)) for walk in going]
             swept = sweep(self.local, np.hstack(runs))
-            most_updates -= swept.ends.size + _CALL_COST * len(swept.ends)
             edges = np.cumsum([run.shape[1] for run in runs])[:-1]
             parts = (np.split(each, edges, axis=-1) for each in (swept.ends, swept.rise, swept.decrease))
             for walk, run, ends, rise, decrease in zip(going, runs, *parts, strict=True):
                 self._advance(walk, run, ends, rise, decrease)
+                walk.updates += run.size + _CALL_COST * len(run) / len(going)
             going = [
                 walk
                 for walk in going
                 if walk.noise is None
                 and walk.count <= most_sweeps
+                and walk.updates < most_updates
                 and walk.gaps[-1][-1] > tolerance * walk.gaps[0][0]
             ]
         return [_finished(walk) for walk in walks]

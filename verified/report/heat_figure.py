@@ -45,7 +45,7 @@ def draw_heat_map(rows: Sequence[Row], figure: Figure) -> None:
         edges = np.arange(costs + 1) - 0.5, np.arange(kernels + 1) - 0.5
         mesh = axes.pcolormesh(*edges, gains[data], cmap="viridis", vmin=low, vmax=high, ec="white", lw=0.6)
         for (line, column), gain in np.ndenumerate(gains[data]):
-            dark = gain < low + 0.6 * (high - low)
+            dark = gain < low + 0.5 * (high - low)
             text = f"{gain:.1f}" if math.isfinite(gain) else "×"
             axes.text(
                 column, line, text, ha="center", va="center", size=9, color="white" if dark else "black"

@@ -57,9 +57,9 @@ def _draw_brackets(axes: Axes, ranking: Ranking) -> None:
     axes.set_xticks([0, 1], ["at least\n(bound)", "at most\n(witness)"])
     row = ranking.rows[0]
     axes.set(xlim=(-0.45, 1.45), title=f"{drawing.literal(row.data, 36)}\n{drawing.literal(row.setting, 40)}")
-    # Within one power of ten a logarithmic axis has too few labels to read.
+    # Over a short range a logarithmic axis has too few labels to read.
     both = np.concatenate([least, most])
-    if np.isfinite(both).any() and np.nanmax(both) > 10 * np.nanmin(both):
+    if np.isfinite(both).any() and np.nanmax(both) > 5 * np.nanmin(both):
         axes.set_yscale("log")
     axes.grid(axis="y")
 
@@ -82,7 +82,7 @@ def _draw_speeds(axes: Axes, ranking: Ranking) -> None:
     found = ranking.agreements["bound_and_measured"]
     verdict = found.verdict if found.correlation is None else f"ρ = {found.correlation:+.2f}: {found.verdict}"
     left_out = f"\n{np.sum(~seen)} orders lack a bound or a count" if not seen.all() else ""
-    axes.set_title(f"\n{verdict.partition(',')[0]}{left_out}", size=9.5)
+    axes.set_title(f"\nbound and measured speed\n{verdict.partition(',')[0]}{left_out}", size=9.5)
     axes.set_xlabel("at least (bound)")
     axes.ticklabel_format(axis="x", scilimits=(-2, 3), useMathText=True, useOffset=False)
     axes.ticklabel_format(axis="y", useOffset=False)

@@ -195,7 +195,7 @@ def _above(value: fmpq | None) -> str:
 
 
 def _scientific(value: fmpq) -> str:
-    return _tidy(f"{Decimal(int(value.p)) / Decimal(int(value.q)):.2e}") if value else "0"
+    return _tidy(f"{Decimal(int(value.p)) / Decimal(int(value.q)):.2e}") if value.q > 1 else str(value)
 
 
 def _tidy(number: str) -> str:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 FORMATS = ("png", "pdf", "svg")
 
 _COLOURS = (drawing.BLUE, drawing.VERMILION, drawing.GREEN, drawing.PURPLE)
-_LEAST_SHARE, _MOST_SWEEPS, _MOST_UPDATES = 1e-12, 10**6, 2.5e7
+_LEAST_SHARE, _MOST_SWEEPS, _MOST_UPDATES = 1e-12, 10**6, 1.5e7
 
 
 def check_plot_path(path: Path) -> None:

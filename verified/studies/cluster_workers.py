@@ -14,8 +14,8 @@ from typing import Any
 
 from verified.errors import InputError
 from verified.problem.examples import Examples
-from verified.studies.cell import Cell, Failed, Job, Outcome
-from verified.studies.chains import Chain, Reference
+from verified.studies.cell import Cell, Failed, Outcome
+from verified.studies.chains import Chain
 from verified.studies.data import StudyData
 from verified.studies.solving import describe, solve
 from verified.studies.vetting import vetted
@@ -61,7 +61,8 @@ class ClusterWorkers:
             elif time.monotonic() - last_seen > NO_WORKER_SECONDS:
                 raise InputError(f"it had no worker for {NO_WORKER_SECONDS} seconds")
             while waiting and len(running) < (self._jobs or workers):
-                running[self._submit(waiting[0], None)] = waiting.popleft()
+                chain = waiting.popleft()
+                running[self._submit(chain, None)] = chain
             done = [future for future in running if future.done()]
             for future in done:
                 chain = running.pop(future)
@@ -100,10 +101,12 @@ def _answer(future: Any) -> tuple[str | None, object]:
 
 def solve_remotely(task: bytes, examples: bytes) -> tuple[str, Outcome]:
     """Return the outcome with this worker's address, so that the next C can follow the kernel here."""
-    job: Job
-    warm: Reference | None
-    job, warm = pickle.loads(task)
-    return import_module("distributed").get_worker().address, solve(job, _unpickled(examples), warm)
+    address = import_module("distributed").get_worker().address
+    try:
+        job, warm = pickle.loads(task)
+        return address, solve(job, _unpickled(examples), warm)
+    except Exception as error:  # as text: an exception that Dask cannot pickle never reaches the client
+        return address, Failed(f"the worker cannot take the cell; is its release the same? {describe(error)}")
 
 
 @lru_cache(maxsize=1)
