@@ -12,7 +12,7 @@ from benchmarks.measure import measure
 from verified.errors import InputError
 
 COMMANDS = {"startup": commands.startup, "grid": commands.grid}
-HEADER = "| case | p | 1 − χ* ≥ | certify | audit | product | peak | stages (s) |\n|---|---|---|---|---|---|---|---|"
+HEADER = "| case | p | 1 − χ* ≥ | certify | audit | product | peak | stages (s) |\n" + "|---" * 8 + "|"
 
 
 def row(case: Case) -> str:

@@ -27,4 +27,5 @@ def startup() -> str:
 
 
 def grid() -> str:
-    return f"180 cells with comparisons and figures: {seconds(['-m', 'verified.study', 'grid', '--out', '.'], 1):.0f} s"
+    elapsed = seconds(["-m", "verified.study", "grid", "--out", "grid"], 1)
+    return f"180 cells with comparisons and figures: {elapsed:.0f} s"

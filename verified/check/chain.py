@@ -10,6 +10,7 @@ import numpy as np
 from verified.arithmetic.ball import Ball, Definiteness
 from verified.arithmetic.rationals import Floats, Indices
 from verified.check.form import Form
+from verified.memory import require_memory
 from verified.problem.factored import FactoredHessian
 from verified.problem.normalized import NormalizedHessian
 
@@ -83,6 +84,8 @@ class _Chain:
             groups.append(np.full(len(used), number))
             costs.append(np.full(len(used), -eta))
         self.features, self.groups, self.costs = map(np.concatenate, (features, groups, costs))
+        needed = 40 * len(self.costs) ** 2 * hessian.arithmetic.bytes_per_entry
+        require_memory(needed, f"a proof with {width:,} features and {len(form.groups):,} groups")
 
     def final_cost(self, hessian: FactoredHessian) -> Ball:
         return hessian.arithmetic.enclose(np.diag(self.costs))

@@ -84,7 +84,7 @@ def conclude(checker: Checker, evidence: Evidence) -> Conclusions:
     """Apply every theorem for which there is evidence. Raises EvidenceError on evidence out of range."""
     problem, setting = checker.problem, checker.setting
     assert evidence.geometry is setting.geometry and evidence.order_weights is checker.order_weights
-    known, objective = setting.optimality, setting.reference.objective()
+    known, objective = setting.optimality, setting.objective
     at_lower, at_upper = problem.aside_lower.copy(), problem.aside_upper.copy()
     at_lower[problem.kept], at_upper[problem.kept] = known.at_lower, known.at_upper
     optimum = _finite((objective - known.excess).lower()), _finite(objective.upper())

@@ -33,7 +33,6 @@ class Reference:
         self.scale = self.hessian.scale
         self._linear = self.hessian.inverse_scale * problem.linear
         self.gradient = self.hessian.times(self.scale * point) - self._linear
-        self._first_gradient = self.gradient
         self._rung = np.zeros(len(problem), dtype=np.intp)
 
     def sharpen(self, rows: Indices) -> bool:
@@ -59,10 +58,8 @@ class Reference:
         return bool(np.all(self._rung[rows] > 0))
 
     def objective(self) -> Ball:
-        """Enclose f(z), with the constant of the stated problem. Sharpening does not change the result."""
-        return (self._first_gradient - self._linear).dot(
-            self.scale * self.point
-        ) * 0.5 + self.problem.constant
+        """Enclose f(z), with the constant of the stated problem."""
+        return (self.gradient - self._linear).dot(self.scale * self.point) * 0.5 + self.problem.constant
 
     def itself(self) -> Probe:
         zeros = self.arithmetic.enclose(np.zeros(len(self.problem)))

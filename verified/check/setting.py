@@ -40,10 +40,14 @@ class Setting:
         for group in filter(None, self.groups):
             leader[group.members] = group.members[0]
 
+        # Fixed now, so that the optimum's enclosure does not depend on what else gets sharpened.
+        self.objective = reference.objective()
         known, optimizer = Optimality.unknown(size), None
         if geometry.face is not None:
             on_face = face_margins(reference, prover, geometry.face, leader)
             known = on_face or self._without("the optimal face", known)
+            if geometry.face.precise:
+                self.objective = reference.objective()
         if geometry.exact_basis is not None:
             optimizer = exact_optimizer(reference, geometry.exact_basis)
             known &= (

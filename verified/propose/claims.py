@@ -56,10 +56,13 @@ def _optimum(found: Conclusions) -> tuple[fmpq | None, fmpq | None]:
         return None, None
     if found.reference is None:
         return round_down(high, 30), round_up(high, 30)
-    blur = high - to_rational(max(float(found.reference.objective().lower()), -1e308))
-    room = blur + (0 if low is None else (high - low) / 100)
-    digits = min(17, 3 + len(str((abs(high) / room).floor()))) if room else 17
-    return None if low is None else round_down(low - room, digits), round_up(high + blur, digits)
+    if low is None:
+        return None, round_up(high + abs(high) / 1000, 3)
+    excess = to_rational(found.excess)
+    blur = max(high - low - excess, fmpq(0))
+    room = blur + excess / 100
+    digits = min(17, 3 + len(str((abs(high) / (high - low)).floor()))) if room else 17
+    return round_down(low - room, digits), round_up(high + blur, digits)
 
 
 def _budget(found: Conclusions, request: Request) -> Budget | None:

@@ -13,7 +13,7 @@ from verified.problem.quadratic import Quadratic
 from verified.propose.eigen import smallest_eigenvalue
 from verified.propose.groups import duplicate_classes, with_dependent_groups
 from verified.propose.local import Local, decimal, displaced
-from verified.propose.minimize import EPSILON, finish, minimize
+from verified.propose.minimize import EPSILON, finish, from_smaller_box, minimize
 from verified.propose.model import Model
 
 _SINGULAR = 1e-13
@@ -27,9 +27,20 @@ def solve_geometry(
     origin = Reference(problem, problem.box.clip(Rationals(np.zeros(len(problem)))), ladder)
     local = Local.around(origin, model)
     start = None if warm is None else (warm.nearest - origin.point.nearest) * origin.scale.approx()
-    point = displaced(origin, local, minimize(local, start))
-    doubt = 1e4 * EPSILON * (np.abs(local.slope) + np.abs(point.nearest * origin.scale.approx()).sum())
+    checker, point = _settled(origin, local, minimize(local, start), precise)
+    if checker is None and (extrapolated := from_smaller_box(local)) is not None:
+        checker, _ = _settled(origin, local, extrapolated, precise=True)
+    screening = None if problem.hessian.low_rank and len(problem) > 5000 else Screening()
+    return checker or Checker(problem, Geometry(point, screening=screening), ladder)
 
+
+def _settled(
+    origin: Reference, local: Local, offset: Floats, precise: bool
+) -> tuple[Checker | None, Rationals]:
+    """Refine a float solution. Return a checker if its face or optimizer was proved, and the last point."""
+    problem, ladder, model = origin.problem, origin.ladder, local.model
+    point = displaced(origin, local, offset)
+    doubt = 1e4 * EPSILON * (np.abs(local.slope) + np.abs(point.nearest * origin.scale.approx()).sum())
     usable = None
     for attempt in range(int(precise), _REFINEMENTS + 1):
         reference = Reference(problem, point, ladder)
@@ -48,8 +59,7 @@ def solve_geometry(
             usable = checker
             if _is_sharp(checker, free):
                 break
-    screening = None if problem.hessian.low_rank and len(problem) > 5000 else Screening()
-    return usable or Checker(problem, Geometry(point, screening=screening), ladder)
+    return usable, point
 
 
 def describe(reference: Reference, model: Model, free: Indices, precise: bool = False) -> Geometry:

@@ -1,5 +1,7 @@
 """A minimizer that lies exactly on its face: an interior-point method, finished by an active-set method."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from verified.arithmetic.rationals import Floats
@@ -22,6 +24,22 @@ def minimize(local: Local, warm: Floats | None = None) -> Floats:
             if threshold < 1e-17:
                 break
     return finish(local, best, 200)[0]
+
+
+def from_smaller_box(local: Local) -> Floats | None:
+    """Solve in a shrunken box and scale the result up. Return None if the box is not huge.
+
+    In a huge box rounding hides the face. But the face stops changing once the box is large enough.
+    """
+    sides = np.abs(np.concatenate([local.low, local.high]))
+    growth = sides[np.isfinite(sides)].max(initial=0.0) / (1e6 * np.abs(local.slope).max())
+    if not 1 < growth < np.inf:
+        return None
+    small = replace(local, low=local.low / growth, high=local.high / growth)
+    offset = minimize(small)
+    return np.where(
+        offset <= small.low, local.low, np.where(offset >= small.high, local.high, offset * growth)
+    )
 
 
 def gradient_noise(local: Local, offset: Floats) -> Floats:

@@ -11,7 +11,7 @@ from verified.check.checker import Checker
 from verified.check.evidence import Level
 from verified.propose.local import decimal
 from verified.propose.model import GroupTerms, Model
-from verified.propose.pencil import SLACK, Pencil, Worst, global_weights, lifted
+from verified.propose.pencil import NOISE, SLACK, Pencil, Worst, global_weights, lifted
 
 Candidate = TypeVar("Candidate")
 
@@ -21,12 +21,20 @@ _THETAS = np.concatenate([np.geomspace(1e-3, 0.1, 21).round(4), np.arange(11, 51
 
 def spectral_level(checker: Checker, model: Model) -> Level | None:
     """Return multipliers that the checker has accepted, or None."""
-    found = best_multipliers(Pencil.plain(checker, model), global_weights(checker))
+    pencil, weights = Pencil.plain(checker, model), global_weights(checker)
+    level = _lifted_level(pencil, weights, 1.0)
+    lift = 100 * NOISE / weights[weights > 0].min(initial=np.inf)
+    return _lifted_level(pencil, weights, lift) if level is None and 1 < lift < np.inf else level
+
+
+def _lifted_level(pencil: Pencil, weights: Floats, lift: float) -> Level | None:
+    """Search with the weights times `lift`, which keeps them above the noise. Scaling μ back stays valid."""
+    found = best_multipliers(pencil, weights * lift)
     if found is None:
         return None
     theta, groups, worst = found
-    eta = group_multipliers(checker, groups)
-    return accepted(lambda mu: Level(decimal(theta, 3), mu, eta), checker.level, worst.mu)
+    eta = group_multipliers(pencil.checker, [(eta / lift, group) for eta, group in groups])
+    return accepted(lambda mu: Level(decimal(theta, 3), mu, eta), pencil.checker.level, worst.mu * lift)
 
 
 def gauss_seidel_mu(checker: Checker, model: Model) -> fmpq | None:

@@ -23,7 +23,7 @@ def find_witness(checker: Checker, model: Model, seed: int) -> Witness | None:
     reference = checker.setting.reference
     local, random = Local.around(reference, model), np.random.default_rng(seed)
     least_rise = min(
-        1e4 * checker.setting.optimality.excess, 1e-9 * abs(float(reference.objective().approx()))
+        1e4 * checker.setting.optimality.excess, 1e-9 * abs(float(checker.setting.objective.approx()))
     )
     least_rise = max(least_rise, 1e-280)
     starts = _near_starts(local, random, least_rise)

@@ -1,0 +1,41 @@
+"""Real problems for the front end's tests."""
+
+from functools import cache
+
+from flint import fmpq
+
+from tests.reference_data import shared_file
+from verified.arithmetic.numbers import parse_rational
+from verified.certifying import prove
+from verified.data.files import read_examples
+from verified.data.named import load_dataset
+from verified.problem.svm import Kernel, KernelMatrix, Svm
+from verified.propose.median import median_gamma
+from verified.propose.request import Request
+
+
+@cache
+def examples(name):
+    return (
+        load_dataset(name).examples
+        if name == "sonar"
+        else read_examples(shared_file(f"data/{name}")).examples
+    )
+
+
+def svm(name, gamma_ratio="", C="1", **options):
+    data = examples(name)
+    kernel = (
+        Kernel("rbf", median_gamma(data.features) * parse_rational(gamma_ratio)) if gamma_ratio else Kernel()
+    )
+    return Svm(KernelMatrix(data, kernel, fmpq(0)), parse_rational(C), **options)
+
+
+def cell(row):
+    """Return the problem of a row of the reference figures."""
+    name = row["dataset"] if row["dataset"] == "sonar" else row["dataset"] + "_scale"
+    return svm(name, row.get("gamma_ratio", ""), row["C"])
+
+
+def proved(problem, **request):
+    return prove(problem, Request(**request)).claims
