@@ -63,3 +63,24 @@ def test_no_byte_of_a_signature_can_be_changed_dropped_or_added(signer):
     for bad in [*map(armor, [*flipped, *cut, reserved, blob + b"\0"]), good + good, "x" + good]:
         with pytest.raises(InputError):
             sshsig.verify(MESSAGE, bad)
+
+
+@pytest.mark.parametrize(
+    "point",
+    [
+        "01" + "00" * 31,
+        "ee" + "ff" * 30 + "7f",
+        "ec" + "ff" * 30 + "7f",
+        "00" * 32,
+        "00" * 31 + "80",
+        "26e8958fc2b227b045c3f489f2ef98f0d5dfac05d3c63339b13802886d53fc05",
+        "c7176a703d4dd84fba3c0b760d10670f2a2053fa2c39ccc64ec7fd7792ac037a",
+    ],
+    ids=["order 1", "order 1, unreduced", "order 2", "order 4", "order 4, negated", "order 8", "order 8 too"],
+)
+def test_a_key_that_needs_no_secret_signs_nothing(point):
+    key = sshsig._pack(b"ssh-ed25519", bytes.fromhex(point))
+    signature = sshsig._pack(b"ssh-ed25519", b"\x01" + bytes(63))
+    blob = b"SSHSIG\0\0\0\1" + sshsig._pack(key, b"verified-certificate", b"", b"sha512", signature)
+    with pytest.raises(InputError, match="small order"):
+        sshsig.verify(MESSAGE, armor(blob))

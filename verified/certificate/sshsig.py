@@ -34,7 +34,9 @@ def verify(message: bytes, armored: str) -> bytes:
     if not blob.startswith(_PREAMBLE):
         raise InputError("it is not an SSH signature of version 1")
     key, namespace, reserved, hash_name, signature = _unpack(blob.removeprefix(_PREAMBLE), 5)
-    public_key = Ed25519PublicKey.from_public_bytes(ed25519_bytes(key, 32))
+    point = ed25519_bytes(key, 32)
+    if _has_small_order(point):
+        raise InputError("its key has small order, so anybody could have made it")
     if namespace != NAMESPACE.encode():
         raise InputError(f"its namespace is {_quoted(namespace)}, not {NAMESPACE!r}")
     if reserved:
@@ -42,7 +44,9 @@ def verify(message: bytes, armored: str) -> bytes:
     if hash_name not in (b"sha256", b"sha512"):
         raise InputError(f"its hash is {_quoted(hash_name)}, not sha256 or sha512")
     try:
-        public_key.verify(ed25519_bytes(signature, 64), _signed_data(message, hash_name))
+        Ed25519PublicKey.from_public_bytes(point).verify(
+            ed25519_bytes(signature, 64), _signed_data(message, hash_name)
+        )
     except InvalidSignature:
         raise InputError("it does not match the payload") from None
     return key
@@ -88,6 +92,15 @@ def take_string(data: bytes) -> tuple[bytes, bytes]:
     if end > len(data):
         raise InputError("it is cut short")
     return data[4:end], data[end:]
+
+
+def _has_small_order(point: bytes) -> bool:
+    """The library accepts such a key, the all-zero one among them, though it needs no secret to sign.
+
+    The factors vanish at the y of the points of order 4, of order 1 or 2, and of order 8.
+    """
+    y = int.from_bytes(point, "little") % 2**255
+    return y * (y**2 - 1) * (121666 * (2 * y**2 - 1) - 121665 * y**4) % (2**255 - 19) == 0
 
 
 def _unpack(data: bytes, count: int) -> list[bytes]:
