@@ -84,7 +84,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _signer_for(out: Path, key: Path | None) -> "Signer":
-    from verified.certificate.keys import load_signer
+    from verified.certificate.keys import default_key_path, load_signer
 
     if os.path.isdir(out):
         raise InputError(f"cannot write {out}: it is a folder")
@@ -93,8 +93,9 @@ def _signer_for(out: Path, key: Path | None) -> "Signer":
     signer = load_signer(key)
     if signer.created:
         _tell(f"made a new signing key at {signer.path} ({signer.fingerprint})")
-    if os.path.exists(out) and out.samefile(signer.path):
-        raise InputError(f"cannot write {out}: it is the signing key")
+    for each in (signer.path, default_key_path()):
+        if os.path.exists(out) and os.path.exists(each) and out.samefile(each):
+            raise InputError(f"cannot write {out}: it is the signing key")
     return signer
 
 

@@ -40,6 +40,9 @@ def test_the_key_is_never_overwritten(capsys):
     before = key.read_bytes()
     assert main(["--key", str(key), "--out", str(key)]) == 2
     assert "is the signing key" in capsys.readouterr().err
+    other = key.with_name("other")
+    other.write_bytes(before)
+    assert main(["--key", str(other), "--out", str(key)]) == 2
     assert key.read_bytes() == before
 
 
