@@ -81,6 +81,7 @@ def test_a_primal_solver_is_pointed_out(examples):
         (svm.NuSVC(kernel="linear"), "unregularized intercept.*'linear'"),
         (svm.LinearSVC(penalty="l1"), "penalty='l2'"),
         (svm.LinearSVC(multi_class="crammer_singer"), "multi_class='ovr'"),
+        (svm.LinearSVC(loss="hinge", dual=False), "set dual=True"),
         (svm.LinearSVC(intercept_scaling=0), "must be positive"),
         (svm.LinearSVC(class_weight={7: 2}), "class_weight"),
         (svm.LinearSVR(), "takes a LinearSVC"),
@@ -89,3 +90,9 @@ def test_a_primal_solver_is_pointed_out(examples):
 def test_what_is_outside_the_theory_is_refused(examples, estimator, cause):
     with pytest.raises(verified.InputError, match=cause):
         verified.from_estimator(estimator, *examples)
+
+
+@pytest.mark.parametrize("labels", [["a", "A", "b"], ["1", "1.0", "2"]])
+def test_classes_that_the_estimator_keeps_apart_are_not_merged(labels):
+    with pytest.raises(verified.InputError, match="two classes to scikit-learn"):
+        verified.from_estimator(svm.LinearSVC(), [[1], [2], [3]], labels)

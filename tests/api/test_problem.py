@@ -164,3 +164,40 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch, examples):
         exec(block, names)
     assert isinstance(names["certificate"], verified.Certificate)
     assert all(f"`{name}" in page or f".{name}" in page for name in verified.__all__)
+
+
+def test_a_mask_is_never_dropped():
+    masked, X = np.ma.array([1.0, 999.0], mask=[False, True]), [[1], [2]]
+    for state in (
+        lambda: verified.svm(X, [0, 1], sample_weight=masked),
+        lambda: verified.svm([masked, masked], [0, 1]),
+        lambda: verified.svm(X, [0, 1]).certify(reference=[masked]),
+        lambda: verified.quadratic(np.eye(2), a=masked, upper=1),
+    ):
+        with pytest.raises(verified.InputError, match="masked entries"):
+            state()
+
+
+def test_a_quadratic_from_a_data_frame_keeps_its_large_integers():
+    rows = [[2**53 + 1, 0.0], [0, 0.5]]
+    forms = (rows, pd.DataFrame(rows))
+    assert len({verified.quadratic(Q, a=1, upper=1).digest for Q in forms}) == 1
+
+
+def test_weights_in_another_order_than_their_frame_are_refused():
+    frame, weights = pd.DataFrame([[1], [2]]), pd.Series([1, 5])
+    assert "weighted" in repr(verified.svm(frame, [0, 1], sample_weight=weights))
+    with pytest.raises(verified.InputError, match="sample weights have their index in different orders"):
+        verified.svm(frame, [0, 1], sample_weight=weights[::-1])
+
+
+def test_text_does_not_switch_scaling_on():
+    with pytest.raises(verified.InputError, match="True or False"):
+        verified.svm([[1], [2]], [0, 1], scale="false")
+
+
+@pytest.mark.parametrize("spare", ["id", 1, ["id"]])
+def test_a_column_is_ignored_by_name_or_number(tmp_path, spare):
+    (tmp_path / "data.csv").write_text("id,u,label\n7,1,a\n8,2,b\n")
+    problem = verified.from_file(tmp_path / "data.csv", ignore_columns=spare)
+    assert problem.digest == verified.svm([[1], [2]], [0, 1]).digest

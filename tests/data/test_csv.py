@@ -101,6 +101,7 @@ def test_no_header_keeps_a_row_that_counts(read, table):
         ("0.1,0.2\n0.3,0.4\n0.5,0.6\n", "no column has just two values"),
         ("sex,age,lived\nm,22,0\nf,38,1\nf,26,1\n", "line 2, column 1 ('sex'): 'm' is text"),
         ("sex,age,label\nm,22,2\nf,38,4\n", "line 2, column 1 ('sex'): 'm' is not a finite number"),
+        ("sex,age,stage\nm,22,2\nf,38,4\nf,26,4\nm,31,2\n", "line 2, column 1 ('sex'): 'm' is text"),
         ("a,1,ann\nb,2,bob\na,3,cy\n", "line 1, column 3: 'ann' is text"),
         (",u,kind\n0.5,1,a\n0.7,2,b\n", "column 1 has no name"),
         ("u,v,kind\n", "no examples"),
@@ -128,7 +129,8 @@ def test_the_notes_say_how_the_file_was_read(read):
         "line 2 is the header",
         "decimal commas",
         "labels in column 3 ('kind'); 2 features",
-        "read as a feature, though named like an identifier: column 1 ('id')",
+        "read as a feature, though named like an identifier: column 1 ('id'); "
+        "--ignore-columns leaves out a spare column",
         "the labels 'A', 'a' are one class",
         "+1 is 'b' (1 example); -1 is 'A' (2)",
     )
@@ -143,3 +145,64 @@ def test_the_original_sonar_table():
 
 def test_a_stray_quote_among_tabs_gives_a_printable_message(read, refusal):
     assert "line 2: a quote" in refusal(read, '1\ta\n"2"0\tb\n')
+
+
+def test_ditto_marks_do_not_swallow_a_row(read, refusal):
+    text = 'u,v,kind\n1,2,a\n3,4,b\n5,6,"\n7,8,"\n9,1,c\n'
+    assert "line 4: a quote that opens here" in refusal(read, text, classes=("a",))
+    text = 'u,kind,remarks\n1,a,odd\n3,b,"\n5,a,"\n7,b,\n'
+    assert "line 3: a quote that opens here" in refusal(read, text, ignore_columns=("remarks",))
+
+
+@pytest.mark.parametrize(("label", "cause"), [("-1", "not a number from 1 to 3"), ("R", "--no-header")])
+def test_a_class_given_as_the_label_column_does_not_cost_the_first_example(read, refusal, label, cause):
+    assert cause in refusal(read, f"0.5,2,{label}\n3,4,1\n5,6,{label}\n7,1,1\n", label_column=label)
+
+
+@pytest.mark.parametrize(
+    ("content", "spare"),
+    [
+        ('u,v,kind,Remarks\n0.5,1200,yes,\n-1.25,3,no,"odd, redo"\n7,0,yes,\n', ("remarks",)),
+        ("name,u,v,kind,remarks\nann,0.5,1200,yes,?\nbob,-1.25,3,no,\n,7,0,yes,3\n", ("name", "5")),
+        ("u,v,kind,\n0.5,1200,yes,new\n-1.25,3,no,old\n7,0,yes,\n", ("4",)),
+        ("0.5,1200,yes,\n-1.25,3,no,old\n7,0,yes,new\n", ("4",)),
+        ("day;u;v;kind\n1.5.2024;0,5;1200;yes\n2.5.2024;-1,25;3;no\n3.5.2024;7;0;yes\n", ("day",)),
+        (",u,v,kind\n0,0.5,1200,yes\n0,-1.25,3,no\n1,7,0,yes\n", ("1",)),
+        (",u,v,class,kind\n0,0.5,1200,1,yes\n1,-1.25,3,1,no\n2,7,0,2,yes\n", ("class",)),
+    ],
+)
+def test_spare_columns_are_left_out_on_request(read, table, content, spare):
+    loaded = read(content, ignore_columns=spare)
+    assert table(loaded) == EXPECTED
+    assert sum(note.startswith("ignored column") for note in loaded.notes) == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,u,label\nann,1,a\nbob,2,b\n",
+        "name,u,kind\nann,1,a\nbob,2,b\ncy,3,a\n",
+        "u,label,remarks\n1,a,\n2,b,odd\n",
+    ],
+)
+def test_a_spare_column_is_refused_with_the_flag_for_it(read, refusal, text):
+    assert "--ignore-columns" in refusal(read, text)
+
+
+@pytest.mark.parametrize(
+    ("row", "options", "cause"),
+    [
+        ("5,1", {"ignore_columns": ("note",)}, "line 4, column 3 ('note'): the value is missing"),
+        (",,late", {"ignore_columns": ("note",)}, "line 4, column 2 ('label'): the label is missing"),
+        ("5,1,x", {"ignore_columns": ("notes",)}, "--ignore-columns 'notes' is not a number from 1 to 3"),
+        ("5,1,x", {"ignore_columns": ("2", "3"), "label_column": "label"}, "names the labels"),
+        ("5,1,x", {"ignore_columns": ("1", "3")}, "no feature column"),
+        ("5,1,x", {"ignore_columns": ("1", "2", "3")}, "leaves no column"),
+    ],
+)
+def test_ignoring_columns_excuses_nothing_else(read, refusal, row, options, cause):
+    assert cause in refusal(read, f"u,label,note\n1,0,x\n3,1,\n{row}\n", **options)
+
+
+def test_libsvm_data_have_no_columns_to_ignore(read, refusal):
+    assert "do not apply" in refusal(read, "1 1:2 2:3\n-1 1:4 2:5\n", ignore_columns=("2",))

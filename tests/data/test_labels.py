@@ -37,3 +37,8 @@ def test_a_missing_value_mark_is_a_class_only_when_named(read, refusal):
     text = "5,EU\n6,EU\n7,NA\n"
     assert "line 3, column 2: the label is missing" in refusal(read, text)
     assert read(text, classes=("NA",)).class_names == ("EU", "NA")
+
+
+def test_the_row_count_includes_the_examples_left_out(read):
+    loaded = read("u,label\n1,a\n2,b\n3,c\n4,c\n", classes=("a", "b"))
+    assert (loaded.rows, loaded.row_count) == ((0, 1), 4)

@@ -7,7 +7,7 @@ from verified.data.options import ReadOptions
 
 
 def test_options_survive_json():
-    options = ReadOptions("csv", "kind", ("a", "b"), False, "tab", ",", "latin-1", True)
+    options = ReadOptions("csv", "kind", ("a", "b"), False, "tab", ",", "latin-1", ("id", "4"), True)
     assert options.delimiter == "\t"
     assert ReadOptions(**json.loads(json.dumps(dataclasses.asdict(options)))) == options
 
@@ -16,7 +16,8 @@ def test_options_survive_json():
     ("field", "values"),
     [
         ("format", ["xlsx", ["csv"]]),
-        ("label_column", ["", 3]),
+        ("label_column", ["", 3, "x" * 1001]),
+        ("ignore_columns", [(), "id", (3,), ("",), ("id",) * 1001]),
         ("classes", [(), "ab", ("a", "b", "c"), (1,), (" ",)]),
         ("header", ["no", 1]),
         ("delimiter", ["", ",;", '"', "\n", ".", "e", "-", 9, [","]]),

@@ -13,8 +13,10 @@ from verified.api.svm_options import SvmOptions
 from verified.api.values import number
 from verified.api.weights import sample_weights
 from verified.arithmetic.rationals import Rationals
-from verified.data.arrays import examples_from_arrays
+from verified.data.arrays import check_alignment, examples_from_arrays
+from verified.data.labels import class_key
 from verified.data.loaded import LoadedExamples
+from verified.data.messages import quoted
 from verified.errors import InputError
 
 
@@ -28,6 +30,8 @@ def from_estimator(
     """
     parameters = _supported_parameters(estimator)
     loaded = examples_from_arrays(X, y, classes)
+    check_alignment(X, sample_weight, "sample weights")
+    _refuse_merged_classes(y)
     options: SvmOptions = {
         "C": parameters["C"],
         "loss": parameters["loss"],
@@ -71,9 +75,22 @@ def _supported_parameters(estimator: Any) -> dict[str, Any]:
             f"multi_class={parameters['multi_class']!r} couples the classes by equality constraints; "
             "the nearest supported problem has multi_class='ovr'"
         )
+    if parameters["loss"] == "hinge" and not parameters["dual"]:
+        raise InputError("a LinearSVC with loss='hinge' cannot be fitted with dual=False; set dual=True")
     if parameters["fit_intercept"] and not number("intercept_scaling", parameters["intercept_scaling"]) > 0:
         raise InputError("intercept_scaling must be positive; for no intercept, set fit_intercept=False")
     return parameters
+
+
+def _refuse_merged_classes(y: object) -> None:
+    """The readers take "a" and "A", or "1" and "1.0", for one class. The estimator does not."""
+    spellings: dict[object, str] = {}
+    for label in map(str, dict.fromkeys(np.asarray(y).ravel().tolist())):
+        if (first := spellings.setdefault(class_key(label), label)) != label:
+            raise InputError(
+                f"the labels {quoted(first)} and {quoted(label)} are two classes to scikit-learn and would "
+                "be one here; spell them alike, or number the classes"
+            )
 
 
 def _class_weights(

@@ -1,6 +1,7 @@
 """Stating a problem, and certifying it."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal, Unpack
 
@@ -10,9 +11,10 @@ from verified.api.certificate import Certificate, Contents
 from verified.api.issuing import Issued, check_request, make_request, reference_points
 from verified.api.statement import Statement, state_arrays, state_dataset, state_file, state_quadratic
 from verified.api.svm_options import SvmOptions
-from verified.api.values import FilePath, Number, checked_mode, class_names, sweep_order
+from verified.api.values import FilePath, Number, checked_mode, names, sweep_order
 from verified.certificate.keys import load_signer
 from verified.certifying import prove
+from verified.data.arrays import faithful
 from verified.data.options import ReadOptions
 from verified.problem.box import BoxProblem
 from verified.report.notebook import as_html
@@ -115,6 +117,7 @@ def from_file(
     *,
     format: Literal["libsvm", "csv"] | None = None,
     label_column: str | int | None = None,
+    ignore_columns: str | int | Iterable[str | int] | None = None,
     classes: object = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -124,12 +127,13 @@ def from_file(
 ) -> Problem:
     """The SVM dual on a LIBSVM or CSV file, with the options of `svm`.
 
-    `label_column` is a name, or a number counted from 1. What is left as None is found from the file.
+    A column is a name, or a number counted from 1. What is left as None is found from the file.
     """
     reading = ReadOptions(
         format=format,
         label_column=None if label_column is None else str(label_column),
-        classes=class_names(classes),
+        ignore_columns=names(ignore_columns) or None,
+        classes=names(classes),
         header=header,
         delimiter=delimiter,
         decimal=decimal,
@@ -152,8 +156,6 @@ def quadratic(
 
     One number stands for every coordinate, and None or an infinity for no bound.
     """
-    Q, factor = (each.toarray() if hasattr(each, "toarray") else each for each in (Q, factor))
-    problem = BoxProblem.of(
-        Q=Q, factor=factor, a=a, lower=lower, upper=upper, ridge=ridge, order=sweep_order(order)
-    )
-    return Problem(state_quadratic(problem))
+    given = {"Q": Q, "factor": factor, "a": a, "lower": lower, "upper": upper, "ridge": ridge}
+    arrays = {name: faithful(values, name) for name, values in given.items()}
+    return Problem(state_quadratic(BoxProblem.of(**arrays, order=sweep_order(order))))

@@ -8,7 +8,7 @@ from typing import Any
 from verified.api.svm_options import SvmOptions, exact_svm
 from verified.api.values import number, sweep_order
 from verified.certificate.problem_json import Data, Problem, Source, encode_problem
-from verified.data.arrays import examples_from_arrays
+from verified.data.arrays import check_alignment, examples_from_arrays
 from verified.data.files import read_examples
 from verified.data.loaded import LoadedExamples
 from verified.data.named import canonical_name, load_dataset
@@ -71,6 +71,7 @@ def state_file(path: Path, reading: ReadOptions, options: SvmOptions) -> Stateme
 
 def state_arrays(features: object, labels: object, classes: object, options: SvmOptions) -> Statement:
     loaded = examples_from_arrays(features, labels, classes, options.get("kernel") == "precomputed")
+    check_alignment(features, options.get("sample_weight"), "sample weights")
     return state_examples(loaded, options)
 
 

@@ -42,6 +42,8 @@ _KERNEL_DEFAULTS: dict[str, dict[str, object]] = {
 def exact_svm(loaded: LoadedExamples, options: SvmOptions) -> Svm:
     if unknown := [name for name in options if name not in SvmOptions.__annotations__]:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    if options.get("scale") not in (None, False, True):
+        raise InputError("scale must be True or False")
     kernel, scale = _kernel(options), bool(options.get("scale"))
     problem = Svm(
         KernelMatrix(loaded.examples, kernel, number("bias", options.get("bias", 0)), scale),

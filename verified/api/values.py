@@ -13,6 +13,7 @@ from flint import fmpq
 from verified.arithmetic.ladder import Mode
 from verified.arithmetic.numbers import to_rational
 from verified.arithmetic.rationals import Rationals
+from verified.data.arrays import faithful
 from verified.data.messages import quoted
 from verified.errors import InputError
 from verified.problem.quadratic import Order
@@ -39,8 +40,9 @@ def whole_number(name: str, value: object) -> int:
 
 
 def array(name: str, values: object) -> Rationals:
+    values = faithful(values, name)
     try:
-        return Rationals.of(values.to_numpy() if hasattr(values, "to_numpy") else values)
+        return Rationals.of(values)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -63,10 +65,11 @@ def sweep_order(order: object) -> Order:
     return "any" if order == "any" else "file"
 
 
-def class_names(classes: object) -> tuple[str, ...] | None:
-    if isinstance(classes, Iterable) and not isinstance(classes, str):
-        return tuple(map(str, classes))
-    return None if classes is None else (str(classes),)
+def names(given: object) -> tuple[str, ...] | None:
+    """Return one label or column, or several, as text."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return tuple(map(str, given))
+    return None if given is None else (str(given),)
 
 
 def checked_mode(arithmetic: Mode) -> Mode:

@@ -1,6 +1,5 @@
 """Class and sample weights, as one exact weight for each example."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -38,17 +37,12 @@ def sample_weights(loaded: LoadedExamples, given: object) -> Objects:
     """Return the weights of the examples kept, from one weight for each row of the data."""
     if given is None:
         return Rationals.full(len(loaded.rows), fmpq(1)).exact()
-    weights, rows = vector("the sample weights", given).exact(), len(loaded.rows) + _left_out(loaded)
+    weights, rows = vector("the sample weights", given).exact(), loaded.row_count
     if len(weights) != rows:
         raise InputError(f"there are {counted(rows, 'row')} but {counted(len(weights), 'sample weight')}")
     if any(weight < 0 for weight in weights):
         raise InputError("sample weights must not be negative")
     return weights[list(loaded.rows)]
-
-
-def _left_out(loaded: LoadedExamples) -> int:
-    counts = (re.match(r"left out ([\d,]+) examples? labelled", note) for note in loaded.notes)
-    return sum(int(count[1].replace(",", "")) for count in counts if count)
 
 
 def _balanced(loaded: LoadedExamples, weights: Objects) -> dict[int, fmpq]:

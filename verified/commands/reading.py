@@ -4,7 +4,16 @@ import argparse
 
 from verified.data.options import ReadOptions
 
-READING_FLAGS = ("format", "label_column", "classes", "header", "delimiter", "decimal", "encoding")
+READING_FLAGS = (
+    "format",
+    "label_column",
+    "ignore_columns",
+    "classes",
+    "header",
+    "delimiter",
+    "decimal",
+    "encoding",
+)
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,7 +21,18 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--format", choices=["libsvm", "csv"])
     group.add_argument("--label-column", metavar="NAME|NUMBER", help="the column of labels, counted from 1")
     group.add_argument(
-        "--classes", nargs="+", metavar="LABEL", help="one class against the rest, or a pair; the first is +1"
+        "--ignore-columns",
+        nargs="+",
+        action="extend",
+        metavar="NAME|NUMBER",
+        help="spare columns to leave out, such as an id or remarks",
+    )
+    group.add_argument(
+        "--classes",
+        nargs="+",
+        action="extend",
+        metavar="LABEL",
+        help="one class against the rest, or a pair; the first is +1",
     )
     group.add_argument("--header", action=argparse.BooleanOptionalAction, help="the first row holds names")
     group.add_argument("--delimiter", metavar="CHARACTER", help="one character, or tab or space")

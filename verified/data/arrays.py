@@ -37,17 +37,34 @@ def examples_from_arrays(
     texts = _label_texts(labels, chosen)
     if len(texts) != len(table):
         raise InputError(f"there are {counted(len(table), 'row')} but {counted(len(texts), 'label')}")
-    if hasattr(features, "iloc") and hasattr(labels, "iloc"):
-        _check_alignment(features, labels)
+    check_alignment(features, labels, "labels")
     return assemble(_exact(table), texts, options, [])
 
 
-def _check_alignment(frame: Any, series: Any) -> None:
+def check_alignment(frame: Any, series: Any, name: str) -> None:
+    """Refuse two pandas objects that pair their rows in one way by position and in another by index."""
+    if not hasattr(frame, "iloc") or not hasattr(series, "iloc"):
+        return
     if not frame.index.equals(series.index) and set(frame.index) == set(series.index):
         raise InputError(
-            "the features and the labels have their index in different orders; "
-            "align them, or pass labels.to_numpy() to pair them by position"
+            f"the features and the {name} have their index in different orders; "
+            f"align them, or pass the {name} through .to_numpy() to pair them by position"
         )
+
+
+def faithful(values: Any, name: str) -> Any:
+    """Return `values` in a form that NumPy converts without rounding an entry or dropping a mask."""
+    _refuse_masked(values, name)
+    if hasattr(values, "iloc") and len(values.shape) == 2 and 0 not in values.shape:
+        return _joined_columns(values)
+    if hasattr(values, "toarray"):
+        return values.toarray()
+    return values.to_numpy() if hasattr(values, "to_numpy") else values
+
+
+def _refuse_masked(values: object, name: str) -> None:
+    if any(map(np.ma.is_masked, values if isinstance(values, list | tuple) else [values])):
+        raise InputError(f"there are masked entries, which are missing values, in {name}")
 
 
 def _feature_table(features: Any, keep_columns: bool) -> NDArray[Any]:
@@ -91,8 +108,7 @@ def _survives_as_float(column: Any) -> bool:
 
 
 def _as_array(values: Any, name: str) -> NDArray[Any]:
-    if np.ma.is_masked(values):
-        raise InputError(f"the {name} have masked entries, which are missing values")
+    _refuse_masked(values, f"the {name}")
     try:
         # Lists stay objects, as NumPy would round their integers to floats or their floats to text.
         return np.asarray(values, dtype=None if hasattr(values, "dtype") else object)

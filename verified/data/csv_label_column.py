@@ -20,7 +20,7 @@ def describe(column: int, names: list[str]) -> str:
     return f"column {column + 1}" + (f" ({quoted(names[column])})" if names[column] else "")
 
 
-def chosen_label_column(choice: str, names: list[str]) -> int:
+def chosen_column(flag: str, choice: str, names: list[str]) -> int:
     """Return the one column that a name, or a number counted from 1, stands for."""
     choice = choice.strip()
     matches = {column for column, name in enumerate(names) if name == choice}
@@ -31,9 +31,9 @@ def chosen_label_column(choice: str, names: list[str]) -> int:
         return matches.pop()
     if matches:
         columns = listed([describe(column, names) for column in sorted(matches)])
-        raise InputError(f"--label-column {quoted(choice)} fits more than one: {columns}")
+        raise InputError(f"{flag} {quoted(choice)} fits more than one: {columns}")
     known = f" or one of {listed([quoted(name) for name in names])}" if any(names) else ""
-    raise InputError(f"--label-column {quoted(choice)} is not a number from 1 to {len(names)}{known}")
+    raise InputError(f"{flag} {quoted(choice)} is not a number from 1 to {len(names)}{known}")
 
 
 def find_label_column(
@@ -47,14 +47,14 @@ def find_label_column(
     ends = {columns[0], columns[-1]}
     if texts:
         column = max(texts)
-        rivals = [end for end in ends - {column} if len(values[end]) == 2 and values[end] <= _SIGNS]
+        rivals = [end for end in ends - {column} if _may_be_two_classes(values[end], count)]
         if len(texts) == 1 and not named and (not rivals or (column == columns[-1] and not any(names))):
             return column
         column = min(texts, key=lambda column: len(values[column]) == 2)
         line, cell = texts[column]
         raise InputError(
             f"line {line}, {describe(column, names)}: {quoted(cell)} is text, which a feature "
-            "cannot be; if these are the labels, say so with --label-column"
+            "cannot be; choose the labels with --label-column, or leave it out with --ignore-columns"
         )
 
     most = min(_MOST_SPELLINGS if many_classes else _MOST_CLASSES, count // 2)
@@ -71,6 +71,11 @@ def find_label_column(
     choices = listed([describe(column, names) for column in candidates])
     cause = f"the labels could be in {choices}" if candidates else "no column has just two values"
     raise InputError(f"{cause}; name the column of labels with --label-column")
+
+
+def _may_be_two_classes(values: set[ClassKey], count: int) -> bool:
+    """Any column of a very short table may have just two values, so there they must be signs."""
+    return len(values) == 2 and (values <= _SIGNS or (count > 3 and all(map(_is_integer, values))))
 
 
 def _is_integer(key: ClassKey) -> bool:

@@ -21,18 +21,19 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def split_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
-    """Yield each row that holds anything, with its cells trimmed and without the empty ones at its end."""
+def split_rows(lines: list[str], delimiter: str, keep: int = 0) -> Iterator[Row]:
+    """Yield each row that holds anything, trimmed, and without the empty cells at its end beyond `keep`."""
     start = 1 if _DECLARATION.fullmatch(lines[0]) else 0
     source = (line.strip(" ") + "\n" for line in islice(lines, start, None))
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = start + 1
     try:
         for fields in reader:
-            cells = [field.strip() for field in fields]
-            while cells and not cells[-1]:
+            # A leading line break stays: it may be all that shows of a row between two ditto marks.
+            cells = [field.rstrip() if "\n" in field else field.strip() for field in fields]
+            while len(cells) > keep and not cells[-1]:
                 cells.pop()
-            if cells:
+            if any(cells):
                 yield Row(line, cells)
             line = start + reader.line_num + 1
     except csv.Error:
@@ -61,19 +62,20 @@ def _may_be_spaced(line: str) -> bool:
     return " " in line and any(map(_COMMA_NUMBER.fullmatch, line.split()))
 
 
-def find_decimal_mark(rows: Iterable[Row], delimiter: str) -> str:
+def find_decimal_mark(rows: Iterable[Row], columns: list[int], delimiter: str) -> str:
     """Return the mark of the first number that shows which it is: 0,5 and 1.25 do, 1,234 does not.
 
     Where none does, a comma is refused, and so is a point in a file with semicolons or tabs.
     """
     doubt = None
     for line, cells in rows:
-        for column, cell in enumerate(cells, 1):
+        for column in columns:
+            cell = cells[column]
             if ("," in cell or "." in cell) and looks_like_number(cell):
                 if not _MAY_BE_THOUSANDS.fullmatch(cell):
                     return "," if cell.rfind(",") > cell.rfind(".") else "."
                 if doubt is None and ("," in cell or delimiter in ";\t"):
-                    doubt = f"line {line}, column {column}: {quoted(cell)}"
+                    doubt = f"line {line}, column {column + 1}: {quoted(cell)}"
     if doubt:
         raise InputError(
             f"{doubt} may have a decimal mark or a thousands separator; settle it with --decimal"

@@ -32,8 +32,9 @@ def parse_examples(lines: list[str], options: ReadOptions, notes: list[str]) -> 
     if options.format == "csv" or (options.format is None and not looks_like_libsvm(lines)):
         features, labels, decimal = read_csv(lines, options, notes)
         return assemble(features, labels, replace(options, decimal=decimal), notes)
-    if options.label_column is not None or options.delimiter is not None or options.header:
+    if options.label_column or options.ignore_columns or options.delimiter or options.header:
         raise InputError(
-            "--label-column, --delimiter and --header do not apply to LIBSVM data (see --format)"
+            "--label-column, --ignore-columns, --delimiter and --header do not apply to LIBSVM data "
+            "(see --format)"
         )
     return assemble(*read_libsvm(lines, options, notes), options, notes)

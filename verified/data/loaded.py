@@ -17,6 +17,7 @@ class LoadedExamples:
     examples: Examples
     class_names: tuple[str, str]  # of -1, then of +1
     rows: tuple[int, ...]  # the positions, from 0, of the examples kept
+    row_count: int  # of the data, with the examples that a pair of classes leaves out
     notes: tuple[str, ...]  # how the data were read
 
 
@@ -36,4 +37,4 @@ def assemble(
         features = features[np.ix_(rows, rows) if options.kernel_matrix else rows]
     examples = Examples(features, signs[rows])
     kept = examples if options.kernel_matrix else examples.compact
-    return LoadedExamples(kept, class_names, tuple(rows.tolist()), tuple(notes))
+    return LoadedExamples(kept, class_names, tuple(rows.tolist()), count, tuple(notes))

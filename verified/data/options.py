@@ -12,6 +12,7 @@ DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " "
 _DELIMITER_OF_NAME = {name: mark for mark, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
 # Python's codecs include decompressors and escape languages; only character sets may be named.
 _CHARACTER_SET = re.compile(r"utf-(8|16|32)|ascii|cp\d|iso8859|mac-|koi8|tis-|shift_jis|euc_|gb|big5")
+_LONGEST_TEXT = _MOST_IGNORED = 1000  # as in a certificate's schema
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None  # "." or ","
     encoding: str | None = None
+    ignore_columns: tuple[str, ...] | None = None  # each as `label_column`
     kernel_matrix: bool = False
 
     def __post_init__(self) -> None:
@@ -41,6 +43,14 @@ class ReadOptions:
             valid = isinstance(self.classes, tuple | list) and len(self.classes) in (1, 2)
             _require(valid and all(map(_is_text, self.classes)), "--classes takes one label or two, as text")
             object.__setattr__(self, "classes", tuple(self.classes))
+        if self.ignore_columns is not None:
+            ignored = self.ignore_columns
+            valid = isinstance(ignored, tuple | list) and 1 <= len(ignored) <= _MOST_IGNORED
+            _require(
+                valid and all(map(_is_text, ignored)),
+                f"--ignore-columns takes from 1 to {_MOST_IGNORED:,} names or numbers, as text",
+            )
+            object.__setattr__(self, "ignore_columns", tuple(ignored))
         if self.delimiter is not None:
             object.__setattr__(self, "delimiter", _delimiter_of(self.delimiter))
         if self.encoding is not None:
@@ -54,7 +64,7 @@ def _require(condition: bool, message: str) -> None:
 
 
 def _is_text(value: object) -> bool:
-    return isinstance(value, str) and bool(value.strip())
+    return isinstance(value, str) and bool(value.strip()) and len(value) <= _LONGEST_TEXT
 
 
 def _delimiter_of(value: object) -> str:
