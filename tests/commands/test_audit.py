@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+import verified
+from verified.certificate.envelope import read_certificate, seal, write_certificate
 from verified.certificate.keys import load_signer
 from verified.certificate.trust import allowed_signers_line
 
@@ -156,6 +158,7 @@ def test_exact_results_are_audited(run):
     assert run("exact --delta 1/8 --out exact.json").status == 0
     result = run("audit exact.json")
     assert result.status == 0 and "two-coordinate" in result.text and "run." in result.text
+    assert "at delta = 1/8" in result.text
 
 
 def test_the_audit_runs_without_the_front_end(python, certificate):
@@ -182,3 +185,39 @@ def test_made_with_two_threads_and_audited_with_one_and_with_arb(python, run):
     assert python("-c", script, **threads(2)).status == 0
     assert python("-m", "verified.audit", "c.json", **threads(1)).status == 0
     assert run("audit c.json --arithmetic arb").status == 0
+
+
+def test_supplied_data_do_not_take_the_name_that_the_certificate_gives_them(run):
+    run("certify --data points.csv --out c.json")
+    payload = read_certificate(Path("c.json"))["payload"]
+    del payload["problem"]["data"]["file"]
+    payload["problem"]["data"]["dataset"] = "sonar"
+    write_certificate(Path("c.json"), seal(payload, load_signer(None)))
+    loaded = verified.load("c.json")
+    loaded.audit("points.csv")
+    assert run("audit c.json").status == 1
+    for text in (run("audit c.json --data points.csv").text, " ".join(repr(loaded).split())):
+        assert "Data as supplied, 6 examples their stated source is not checked: sonar" in text
+
+
+def test_ignored_columns_and_chosen_classes_are_recorded_and_shown(run):
+    Path("notes.csv").write_text("id,u,kind,remarks\n1,1,a,\n2,-2,b,odd\n3,5,c,\n")
+    Path("plain.csv").write_text("u,label\n1,a\n-2,b\n")
+    made = run("certify --data notes.csv --ignore-columns id 4 --classes a --classes b --out c.json --json")
+    assert made.json["problem"]["data"]["reading"] == {"classes": ["a", "b"], "ignore_columns": ["id", "4"]}
+    result = run("audit c.json")
+    assert result.status == 0 and "read with --classes 'a' 'b' --ignore-columns 'id' '4'" in result.text
+    assert run("audit c.json --data plain.csv").status == 0
+
+
+def test_weak_claims_are_not_shown_as_more(run, resigned):
+    name = resigned(claiming(decrease_at_least="0", at_upper=[]))
+    assert "at least 0 at the lower bound and 0 at the upper" in run("audit", name).text
+    assert run("audit good.json", name).text.count("no rate") == 1
+    assert verified.load(name).inconclusive == "no rate is claimed"
+
+
+def test_an_escaped_key_does_not_hide_a_certificate_in_a_folder(run, certificate):
+    unsigned = json.dumps({"payload": json.loads(certificate.read_text())["payload"]})
+    Path("hidden.json").write_text(unsigned.replace("payload", "pay\\u006Coad"))
+    assert run("audit .").status == 1

@@ -17,7 +17,7 @@ from verified.certificate.problem_json import Data
 from verified.certificate.trust import AllowedSigners
 from verified.check.claims import Claims
 from verified.errors import InputError
-from verified.report.claims import claim_rows, solver_row, sweeps_from_any_start
+from verified.report.claims import claim_rows, has_rate, solver_row, sweeps_from_any_start
 from verified.report.notebook import as_html
 from verified.report.problem import problem_rows, source_row
 from verified.report.rows import Row, Section
@@ -57,6 +57,7 @@ class Certificate:
 
     def __init__(self, contents: Contents) -> None:
         self._contents, self._claims = contents, contents.claims
+        self._problem_rows = contents.problem_rows
         made_here = contents.data is not None
         self._heading = (
             "Proved" if made_here else "Claimed, NOT AUDITED: call .audit() before relying on this"
@@ -75,7 +76,7 @@ class Certificate:
     @property
     def inconclusive(self) -> str | None:
         """Why no rate was proved and what to try. None if there is a rate."""
-        if self._claims.decrease_at_least is not None:
+        if has_rate(self._claims):
             return None
         return self._contents.note or "no rate is claimed"
 
@@ -97,7 +98,10 @@ class Certificate:
 
     @property
     def at_lower(self) -> list[int]:
-        """The rows, from 0, whose coordinate is on its lower bound at every optimizer."""
+        """The rows, from 0, whose coordinate is on its lower bound at every optimizer.
+
+        A loaded certificate counts only the examples that a pair of classes kept.
+        """
         return self._own_rows(self._claims.at_lower)
 
     @property
@@ -157,6 +161,9 @@ class Certificate:
         signers = None if trust is None else AllowedSigners.read(Path(trust))
         given = contents.data if data is None else _audit_data(data)
         verdict = audit_document(contents.document(), contents.folder, given, signers, mode)
+        if contents.data is None:
+            stated = contents.document()["payload"]["problem"]
+            self._problem_rows = [*problem_rows(stated), source_row(stated, supplied=data is not None)]
         if verdict.mathematics == "proved":
             self._heading = "Proved" if verdict else "Proved, but REJECTED for its signature or its signer"
         elif contents.data is None:
@@ -170,7 +177,7 @@ class Certificate:
         return as_html(self._sections())
 
     def _sections(self) -> list[Section]:
-        return [Section("", self._contents.problem_rows), Section(self._heading, self._contents.claim_rows)]
+        return [Section("", self._problem_rows), Section(self._heading, self._contents.claim_rows)]
 
     def _own_rows(self, coordinates: tuple[int, ...]) -> list[int]:
         rows = self._contents.rows

@@ -14,7 +14,7 @@ from verified.certificate.payload import EXACT_FORMAT, read_payload
 from verified.certificate.trust import AllowedSigners
 from verified.check.claims import Claims
 from verified.errors import InputError
-from verified.report.claims import bracket, claim_rows, solver_row
+from verified.report.claims import bracket, claim_rows, has_rate, solver_row
 from verified.report.problem import problem_rows, source_row, without_embedded_data
 from verified.report.rows import Row
 from verified.report.verdict import Outcome, outcome
@@ -51,20 +51,22 @@ def audit_file(path: Path, data: Path | None, signers: AllowedSigners | None, mo
         return Audited(path, "unchecked", f"the audit of {path} failed, which is a bug: {error!r:.200}")
     audited = Audited(path, outcome(verdict), verdict.detail, verdict)
     with suppress(InputError, MemoryError):
-        return _described(audited, verdict, document["payload"])
+        return _described(audited, verdict, document["payload"], data is not None)
     return audited
 
 
-def _described(audited: Audited, verdict: Verdict, payload: dict[str, Any]) -> Audited:
+def _described(audited: Audited, verdict: Verdict, payload: dict[str, Any], supplied: bool) -> Audited:
     if payload.get("format") == EXACT_FORMAT:
         if not verdict.findings:
             return audited
         names = [f"{each.claim}: {payload['claims'][each.claim]}" for each in verdict.findings]
+        delta = payload["problem"]["delta"]
+        run = [] if delta is None else [f"run: the singular family at delta = {delta}, swept from (1, 0)"]
         return replace(
             audited,
             problem=payload["problem"],
             claims=payload["claims"],
-            problem_rows=[Row("Problem", "the two-coordinate families, in exact arithmetic")],
+            problem_rows=[Row("Problem", "the two-coordinate families, in exact arithmetic", run)],
             claim_rows=[Row("Statements", names[0], names[1:])],
             headline=f"{len(names)} exact statements",
         )
@@ -75,7 +77,7 @@ def _described(audited: Audited, verdict: Verdict, payload: dict[str, Any]) -> A
         audited,
         problem=without_embedded_data(stated),
         claims=payload["claims"],
-        problem_rows=[*problem_rows(stated), source_row(stated)],
+        problem_rows=[*problem_rows(stated), source_row(stated, supplied)],
         claim_rows=[*claim_rows(claims, stated, None), solver_row(stated)],
-        headline=bracket(claims) + (", no rate" if claims.decrease_at_least is None else ""),
+        headline=bracket(claims) + ("" if has_rate(claims) else ", no rate"),
     )

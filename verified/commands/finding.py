@@ -1,6 +1,7 @@
 """The certificates that files and folders stand for."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from verified.certificate import strict_json
 from verified.certificate.encoding import to_utf8
 from verified.errors import InputError
 from verified.files import read_at_most
+
+_ESCAPED_ASCII = re.compile(rb"\\u00([4-7][0-9A-Fa-f])")
 
 
 def find_certificates(paths: Iterable[Path]) -> tuple[list[Path], list[Path]]:
@@ -46,4 +49,5 @@ def _is_other_json(path: Path) -> bool:
     except (InputError, MemoryError):
         return False
     complete = text[:1] + text[-1:] in (b"{}", b"[]")
+    text = _ESCAPED_ASCII.sub(lambda escape: bytes.fromhex(escape[1].decode()), text)
     return complete and not any(word in text for word in (b'"payload"', b'"sshsig"', b"SSH SIGNATURE"))

@@ -20,6 +20,10 @@ BOUND_NAMES = {
 }
 
 
+def has_rate(claims: Claims) -> bool:
+    return claims.decrease_at_least is not None and claims.decrease_at_least > 0
+
+
 def sweeps_from_any_start(claims: Claims, factor: fmpq) -> int | None:
     least = claims.decrease_at_least
     return None if least is None or least <= 0 else sweeps_to_shrink(least, factor)
@@ -75,10 +79,11 @@ def _screened(claims: Claims, stated: dict[str, Any]) -> Row:
     if stated["kind"] == "box":
         label, places = "Coordinates", f"{lower:,} at the lower bound and {upper:,} at the upper"
     elif stated["loss"] == "hinge" or upper:
-        label, places = "Examples", f"{lower:,} at 0 and {upper:,} at C"
+        cost = "their weighted C" if "weights" in stated else "C"
+        label, places = "Examples", f"{lower:,} at 0 and {upper:,} at {cost}"
     else:
         label, places = "Examples", f"{lower:,} at 0"
-    return Row(label, f"{places} (of {size:,}), in every optimizer")
+    return Row(label, f"at least {places} (of {size:,}), in every optimizer")
 
 
 def _comparisons(claims: Claims) -> Iterator[Row]:

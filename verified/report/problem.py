@@ -3,7 +3,7 @@
 from typing import Any
 
 from verified.arithmetic.numbers import parse_rational
-from verified.data.messages import counted
+from verified.data.messages import counted, quoted
 from verified.report.numerals import equation
 from verified.report.rows import Row
 
@@ -40,7 +40,8 @@ def problem_title(stated: dict[str, Any]) -> str:
     return ", ".join(parts)
 
 
-def source_row(stated: dict[str, Any]) -> Row:
+def source_row(stated: dict[str, Any], supplied: bool = False) -> Row:
+    """Where the auditor `supplied` the data, nothing has checked the name that the certificate gives them."""
     data = stated["data"]
     if "embedded" in data:
         place = "embedded"
@@ -49,7 +50,21 @@ def source_row(stated: dict[str, Any]) -> Row:
     else:
         place = data.get("dataset", "not named")
     size = counted(data["rows"], "coordinate" if stated["kind"] == "box" else "example")
-    return Row("Data", f"{place}, {size}", [f"SHA-256 {data['sha256']}"])
+    details = [f"read with {_flags(data['reading'])}"] if "file" in data and data.get("reading") else []
+    if supplied and "embedded" not in data:
+        origin = ", ".join([place, *details])
+        named = "file" in data or "dataset" in data
+        place, details = "as supplied", [f"their stated source is not checked: {origin}"] if named else []
+    return Row("Data", f"{place}, {size}", [*details, f"SHA-256 {data['sha256']}"])
+
+
+def _flags(reading: dict[str, Any]) -> str:
+    words = []
+    for name, value in reading.items():
+        words.append(("--no-" if value is False else "--") + name.replace("_", "-"))
+        if not isinstance(value, bool):
+            words += map(quoted, value if isinstance(value, list) else [value])
+    return " ".join(words)
 
 
 def _nonzero(fields: dict[str, Any], *names: str) -> list[str]:
