@@ -12,6 +12,7 @@ from verified.arithmetic.numbers import nearest_float
 from verified.arithmetic.rationals import Indices
 from verified.certifying import Proof
 from verified.check.claims import Budget
+from verified.data.messages import counted
 from verified.errors import InputError
 from verified.files import check_writable, write_atomically
 from verified.report import drawing
@@ -94,6 +95,9 @@ def _draw_gaps(
         axes.plot(
             shown, each.gaps[shown], color=colour, lw=1.8, marker=marker, ms=4, label=f"measured {name}"
         )
+        if each.noise is not None and each.noise < bottom / 2:  # one sweep fell off the picture
+            drop = [each.gaps[-1], max(each.noise, bottom / 1e3)]
+            axes.plot([len(each.gaps) - 1, len(each.gaps)], drop, color=colour, lw=1.8)
         for envelope, style in envelopes:
             axes.plot(
                 counts, np.maximum(envelope.after(start, counts), bottom / 1e3), style, color=colour, lw=1.3
@@ -107,7 +111,7 @@ def _draw_gaps(
         name = "proved by levels" if envelope is ladder else "proved by one rate"
         axes.plot([], [], style, color="black", lw=1.3, label=name)
     if budget is not None and budget.sweeps <= last and _starts_as_budget(trajectories):
-        label = f"proved budget: {budget.sweeps:,} sweeps to a relative gap of {goal:.3g}"
+        label = f"proved budget: {counted(budget.sweeps, 'sweep')} to a relative gap of {goal:.3g}"
         axes.plot([float(budget.sweeps)], [starts[0] * goal], "D", color="black", ms=5, label=label)
     axes.set_xscale("symlog", linthresh=1, linscale=0.4)
     axes.set(yscale="log", xlim=(0, last), ylim=(bottom / 2, max(starts) * 5))
@@ -124,7 +128,7 @@ def _draw_fractions(
     axes: Axes, trajectories: dict[str, Trajectory], plain: Envelope, ladder: Envelope
 ) -> None:
     gaps = np.concatenate([each.gaps for each in trajectories.values()])
-    left, right = gaps.min() / 3, gaps.max() * 3
+    left, right = min(gaps.min(), gaps[0] * 1e-9) / 3, gaps.max() * 3
     for each, colour in zip(trajectories.values(), _COLOURS, strict=False):
         shown = _thinned(len(each.gaps) - 1)
         axes.plot(each.gaps[shown + 1], each.fractions[shown], ".-", color=colour, lw=0.8, ms=3)
