@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, cast
 
-from verified.arithmetic.ladder import Mode, ladder_for
+from verified.arithmetic.environment import UnsoundMachine
+from verified.arithmetic.ladder import Mode, proving
 from verified.certificate.envelope import SignatureVerdict, check_signature
 from verified.certificate.locate import DataUnavailable, stated_problem
 from verified.certificate.payload import EXACT_FORMAT, read_payload
@@ -15,7 +16,7 @@ from verified.errors import InputError
 from verified.memory import OutOfRoom
 from verified.threads import tuned_threads
 
-# "invalid": out of form, or about other data. "unchecked": the data or the memory could not be had.
+# "invalid": out of form, or about other data. "unchecked": the data, the memory or sound floats are lacking.
 Mathematics = Literal["proved", "false", "undecided", "invalid", "unchecked"]
 Trust = Literal["trusted", "untrusted", "not checked"]
 
@@ -55,7 +56,7 @@ def audit_document(
     try:
         findings = tuple(_findings(document["payload"], folder, data, mode))
         mathematics, detail = _summary(findings)
-    except (DataUnavailable, OutOfRoom, MemoryError) as error:
+    except (DataUnavailable, OutOfRoom, UnsoundMachine, MemoryError) as error:
         mathematics, detail = "unchecked", str(error) or "the memory ran out"
     except InputError as error:
         mathematics, detail = "invalid", str(error)
@@ -71,10 +72,11 @@ def _findings(
         return [
             Finding(claim, cast(Status, status), detail) for claim, status, detail in audit_payload(payload)
         ]
-    claims, evidence = read_payload(payload)
-    quadratic = stated_problem(payload["problem"], folder, data).quadratic
-    with tuned_threads(quadratic):
-        return judge(quadratic, evidence, claims, ladder_for(mode))
+    with proving(mode) as ladder:
+        claims, evidence = read_payload(payload)
+        quadratic = stated_problem(payload["problem"], folder, data).quadratic
+        with tuned_threads(quadratic):
+            return judge(quadratic, evidence, claims, ladder)
 
 
 def _summary(findings: tuple[Finding, ...]) -> tuple[Mathematics, str]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from verified.arithmetic.ladder import Mode, ladder_for
+from verified.arithmetic.ladder import Ladder, Mode, proving
 from verified.certificate.payload import make_payload
 from verified.certificate.problem_json import Problem, Source, encode_problem
 from verified.check.claims import Claims
@@ -37,6 +37,11 @@ def prove(
     problem: Problem, request: Request, mode: Mode = "auto", progress: Progress = lambda stage: None
 ) -> Proof:
     """Search for evidence and check it. `progress` is called with the name of each stage as it begins."""
+    with proving(mode) as ladder:
+        return _prove(problem, request, ladder, progress)
+
+
+def _prove(problem: Problem, request: Request, ladder: Ladder, progress: Progress) -> Proof:
     quadratic = problem.quadratic
     request.validate(quadratic)
     evidence, reason = None, None
@@ -44,7 +49,7 @@ def prove(
         found = conclude_separable(quadratic)
     else:
         with tuned_threads(quadratic):
-            checker, evidence = search(quadratic, request, ladder_for(mode), progress)
+            checker, evidence = search(quadratic, request, ladder, progress)
             progress("claims")
             found = conclude(checker, evidence)
             if found.decrease_at_least is None:

@@ -21,10 +21,19 @@ DELTA = Fraction(1, 4)
 FEATURES, LABELS = [["1", "2"], ["3/2", "-1"], ["-1/2", "1"]], [1, -1, -1]
 SMALL_BOX = {"Q": [[2, 1], [1, 2]], "a": [1, 5], "upper": [1, 3]}
 FILES = {
-    "table.csv": "x;clé;y\n1;a;2\n1,5;b;-1\n-0,5;b;1\n".encode("cp1252"),
+    "table.csv": "x;clé;y;note\n1;a;2;\n1,5;b;-1;odd\n-0,5;b;1;\n".encode("cp1252"),
     "box.json": json.dumps(SMALL_BOX).encode(),
 }
-_READING = ReadOptions("csv", "clé", ("a", "b"), header=True, delimiter=";", decimal=",", encoding="cp1252")
+_READING = ReadOptions(
+    "csv",
+    "clé",
+    ("a", "b"),
+    header=True,
+    delimiter=";",
+    decimal=",",
+    encoding="cp1252",
+    ignore_columns=("note",),
+)
 _EVERYTHING = {"compare": True, "levels": True, "tolerance": fmpq(1, 1000)}
 _DATA_BY_DIGEST = {}
 

@@ -194,10 +194,9 @@ def test_supplied_data_do_not_take_the_name_that_the_certificate_gives_them(run)
     payload["problem"]["data"]["dataset"] = "sonar"
     write_certificate(Path("c.json"), seal(payload, load_signer(None)))
     loaded = verified.load("c.json")
-    loaded.audit("points.csv")
-    assert run("audit c.json").status == 1
-    for text in (run("audit c.json --data points.csv").text, " ".join(repr(loaded).split())):
-        assert "Data as supplied, 6 examples their stated source is not checked: sonar" in text
+    assert loaded.audit("points.csv").mathematics == "invalid"
+    for result in (run("audit c.json"), run("audit c.json --data points.csv")):
+        assert result.status == 1 and "not that of the data set sonar" in result.text
 
 
 def test_ignored_columns_and_chosen_classes_are_recorded_and_shown(run):

@@ -118,3 +118,10 @@ def test_offline_makes_no_request(server, cached, refusal, monkeypatch):
     monkeypatch.setenv("VERIFIED_OFFLINE", "1")
     assert "VERIFIED_OFFLINE" in refusal(load_dataset, "heart")
     assert server.requests == []
+
+
+@pytest.mark.parametrize("name", DATASETS)
+def test_the_pinned_content_digests_are_those_of_the_files(name, monkeypatch):
+    if name != "sonar":
+        monkeypatch.setenv("VERIFIED_DATA", str(shared_file("data")))
+    assert load_dataset(name).examples.compact.digest == named.DIGESTS[name]

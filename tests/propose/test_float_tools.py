@@ -69,6 +69,7 @@ def test_a_warm_start_ends_at_the_same_optimizer(local):
 def test_the_median_rule_skips_zero_distances_and_averages_the_middle_pair():
     assert median_gamma(Rationals.of([[0], [0], [1], [3]])) == fmpq(1, 4)  # 1 1 4 9 9
     assert median_gamma(Rationals.of([[0], [1], [3], [7]])) == fmpq(8, 100)  # 1 4 9 16 36 49
+    assert median_gamma(Rationals.of([[10**18 + step] for step in (0, 1, 3, 7)])) == fmpq(8, 100)
     assert float(median_gamma(examples("sonar").features)) == pytest.approx(0.0526, abs=5e-5)
     with pytest.raises(InputError, match="median"):
         median_gamma(Rationals.of([[1], [1]]))

@@ -51,7 +51,8 @@ def to_rational(value: object) -> fmpq:
 def nearest_float(value: fmpq) -> float:
     """Return the float nearest to `value`, or an infinity past the largest one."""
     try:
-        return int(value.p) / int(value.q)  # Python rounds this quotient correctly
+        # Python rounds a quotient of long integers correctly, and without regard to the rounding mode.
+        return (int(value.p) << 64) / (int(value.q) << 64)
     except OverflowError:
         return math.inf if value > 0 else -math.inf
 

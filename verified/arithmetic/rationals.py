@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,19 +85,20 @@ class Rationals:
 
     def nonzero(self) -> Mask:
         """Return exactly which entries differ from zero."""
-        mask: Mask = self.nearest != 0
+        mask: Mask = self.nearest.view(np.int64) << 1 != 0  # by bits: a machine may read subnormals as 0
         if self.fractions is not None:
             mask[~mask] = self.fractions[~mask].astype(bool)  # a tiny entry rounds to the float 0
         return mask
 
     def compare(self, other: Rationals) -> NDArray[np.int8]:
         """Return exactly the sign of self - other, for arrays of one shape."""
-        # Rounding is monotone, so floats that differ decide.
+        # Rounding is monotone, so floats that differ decide, unless they may have been flushed to zero.
         signs = (self.nearest > other.nearest).astype(np.int8) - (self.nearest < other.nearest)
+        tied = np.maximum(np.abs(self.nearest), np.abs(other.nearest)) <= sys.float_info.min
         if self.fractions is not None or other.fractions is not None:
-            tied = signs == 0
-            left, right = self[tied].exact(), other[tied].exact()
-            signs[tied] = (left > right).astype(np.int8) - (left < right)
+            tied |= signs == 0
+        left, right = self[tied].exact(), other[tied].exact()
+        signs[tied] = (left > right).astype(np.int8) - (left < right)
         return signs
 
     def __sub__(self, other: Rationals) -> Rationals:

@@ -41,10 +41,13 @@ def tree_sum(terms: Floats) -> tuple[Floats, int]:
 
 
 def machine_is_sound() -> bool:
-    """Test for rounding to nearest, gradual underflow and a full-precision BLAS product.
+    """Test this thread and BLAS. A library loaded later can change either, so no answer is ever cached."""
+    with np.errstate(all="ignore"):
+        return scalars_are_sound() and _blas_is_sound()
 
-    A library loaded later can change these, so the answer is never cached.
-    """
+
+def scalars_are_sound() -> bool:
+    """Test for rounding to nearest and gradual underflow."""
     one, tiny = np.ones(16), np.full(16, sys.float_info.min)
     with np.errstate(all="ignore"):
         return bool(
@@ -53,7 +56,6 @@ def machine_is_sound() -> bool:
             and (-one - 1.5 * UNIT == -1 - 2 * UNIT).all()
             and (one - UNIT / 4 == 1).all()
             and ((tiny / 4) * 4 == tiny).all()
-            and _blas_is_sound()
         )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from flint import fmpq_mat
 
 from verified.arithmetic.ball import Definiteness
-from verified.arithmetic.ladder import ladder_for
+from verified.arithmetic.ladder import Ladder, proving
 from verified.arithmetic.rationals import Indices, Rationals
 
 
@@ -13,13 +13,14 @@ def is_semidefinite(matrix: Rationals) -> bool:
 
     A symmetric matrix is congruent to its block on a basis of its columns, padded with zeros.
     """
-    if _proved_definite(matrix):
-        return True
-    basis = column_basis(matrix.matrix())
-    block = matrix[np.ix_(basis, basis)]
-    if _proved_definite(block):
-        return True
-    return not _proved_indefinite(block) and _has_positive_spectrum(block.matrix())
+    with proving() as ladder:
+        if _proved_definite(matrix, ladder):
+            return True
+        basis = column_basis(matrix.matrix())
+        block = matrix[np.ix_(basis, basis)]
+        if _proved_definite(block, ladder):
+            return True
+        return not _proved_indefinite(block) and _has_positive_spectrum(block.matrix())
 
 
 def column_basis(matrix: fmpq_mat) -> Indices:
@@ -33,8 +34,8 @@ def column_basis(matrix: fmpq_mat) -> Indices:
     return np.array(basis, dtype=np.intp)
 
 
-def _proved_definite(matrix: Rationals) -> bool:
-    for arithmetic in ladder_for("auto")[:3]:
+def _proved_definite(matrix: Rationals, ladder: Ladder) -> bool:
+    for arithmetic in ladder[:3]:
         outcome = arithmetic.prove_definite(arithmetic.enclose(matrix))
         if outcome is not Definiteness.UNDECIDED:
             return outcome is Definiteness.PROVED

@@ -23,7 +23,9 @@ def encode(value: Any) -> Any:
     if isinstance(value, Rationals):
         entries = value.exact()
         # Most entries of a point are the very same few objects: its bounds.
-        texts = {key: format_rational(entry) for key, entry in {id(x): x for x in entries.flat}.items()}
+        texts = {
+            key: format_rational(entry) for key, entry in {id(x): x for x in entries.ravel().tolist()}.items()
+        }
         return map_objects(lambda entry: texts[id(entry)], entries).tolist()
     if isinstance(value, tuple):
         return [encode(item) for item in value]

@@ -9,7 +9,7 @@ from typing import Any
 from verified.certificate.problem_json import Data, Problem, decode_embedded, decode_problem, decode_source
 from verified.check.evidence import require
 from verified.data.files import read_examples
-from verified.data.named import load_dataset
+from verified.data.named import DIGESTS, load_dataset
 from verified.data.options import ReadOptions
 from verified.data.quadratic_files import read_quadratic
 from verified.errors import InputError
@@ -29,6 +29,9 @@ def stated_problem(stated: dict[str, Any], folder: Path | None, given: Path | Da
     require(
         sum(key in described for key in ("embedded", "dataset", "file")) <= 1, "the data have two sources"
     )
+    require("file" in described or "reading" not in described, "reading options belong to a data file")
+    if (name := described.get("dataset")) is not None:
+        require(described["sha256"] == DIGESTS[name], f"the stated digest is not that of the data set {name}")
     candidates = _from_auditor(stated, given) if given is not None else _from_certificate(stated, folder)
     if given is not None and "embedded" in described:
         stated_problem(stated, folder, None)  # what a reader sees must be the same data

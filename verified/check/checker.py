@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 from flint import fmpq
 
+from verified.arithmetic.environment import require_sound_scalars
 from verified.arithmetic.ladder import Ladder
 from verified.arithmetic.rationals import Rationals
 from verified.check.evidence import Geometry, Level, Norms, Witness, require
@@ -37,6 +38,7 @@ class Checker:
     """Each result is kept, so asking twice costs nothing."""
 
     def __init__(self, problem: Quadratic, geometry: Geometry, ladder: Ladder) -> None:
+        require_sound_scalars()
         require_room(problem, ladder)
         self.problem = problem
         self.setting = Setting(problem, geometry, Prover(problem.hessian, ladder))

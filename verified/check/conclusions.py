@@ -144,7 +144,11 @@ def _add_witnesses(found: Conclusions, checker: Checker, evidence: Evidence) -> 
     for witness in (evidence.witness, evidence.tail_witness):
         if witness is None:
             continue
-        if (sweep := checker.witness(witness)) is None:
+        sweep = checker.witness(witness)
+        if not (found.excess < math.inf or found.bounds):  # without an optimizer there are no gaps
+            found.unproved.append("no optimizer was proved to exist")
+            continue
+        if sweep is None:
             found.unproved.append("a witness was not proved to start above the optimum")
             continue
         found.decrease_at_most = min(found.decrease_at_most, sweep.decrease)

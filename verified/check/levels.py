@@ -39,7 +39,7 @@ def sweeps_to_shrink(decrease: fmpq, factor: fmpq) -> int:
         return 1
     with ctx.workprec(128):
         needed = arb(factor).log() / arb(-decrease).log1p()
-        if not needed.is_finite():  # the decrease is within rounding of 1
+        if not needed.is_finite() and decrease > fmpq(1, 2):  # it is within rounding of 1
             return sweeps_to_shrink(fmpq(1, 2), factor)
         mantissa, exponent = needed.upper().man_exp()
     return int((fmpq(mantissa) * fmpq(2) ** int(exponent)).floor()) + 1

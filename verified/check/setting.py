@@ -35,6 +35,8 @@ class Setting:
         grouped = [*geometry.duplicates, *(group.members for group in geometry.dependent)]
         checked_indices(tuple(index for members in grouped for index in members), size, "the groups")
         require(all(grouped), "a group is empty")
+        for dependent in geometry.dependent:
+            checked_indices(dependent.basis, size, "a group's basis")
         self.groups = [duplicate_group(problem, members) for members in geometry.duplicates]
         leader = np.arange(size)
         for group in filter(None, self.groups):

@@ -21,6 +21,15 @@ CHECKSUMS = {
     "fourclass": "e27b003cd53d3141f8266b7e1db0d43e69f2824cc94c1d885fb27c8f2145a511",
     "german.numer": "97637cc6b994bd3fa78999c771bc044bea7a0cdf91d43b6ecfd10f7e7c4ebc82",
 }
+# The digests of their canonical content, by which a name can be checked without the file.
+DIGESTS = {
+    "sonar": "91a47672f84648b874258177cfe09b6a1c31edfb14d6d86c5d26457dd32c032a",
+    "heart": "cfb8b14d673b4f5c96b8b69d1231e20d354d24f6c7153d3c57bbe4120a4d27bf",
+    "australian": "09f31fe832a3faca5cb909da27278729dc8863a8199ebd13f702eb681889e805",
+    "diabetes": "58f8c3c96bb6a77a17d079868fc3dba7fd2ff6b8d08be2f3a3539321016699a2",
+    "fourclass": "c30c4830f258282b156be7be32f2cceb0438a4c761ac55ba0c6e5cf37e17a503",
+    "german.numer": "e3ad7c1638f768e1f853908e7683b25394f3fa2b213f2d6cb6463c73fa5b2597",
+}
 DATASETS = tuple(CHECKSUMS)
 BASE_URL = "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/binary/"
 BUNDLED = Path(__file__).parent / "bundled"

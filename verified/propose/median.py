@@ -19,7 +19,13 @@ def median_gamma(features: Rationals) -> fmpq:
 
     size = len(features)
     require_memory(13 * size**2, f"the median distance of {size:,} examples")
-    squares = pdist(features.nearest, "sqeuclidean")
+    points = features.nearest
+    if features.fractions is not None and np.any(
+        np.abs(points[0]) > 1e3 * np.ptp(points, axis=0).max(initial=0)
+    ):
+        # A large common offset would round the differences away.
+        points = (features - features[np.zeros(size, dtype=np.intp)]).nearest
+    squares = pdist(points, "sqeuclidean")
     zeros = int(np.count_nonzero(squares == 0))
     if zeros == len(squares) or not np.isfinite(squares).all():
         raise InputError("the examples have no usable median distance; give gamma itself")

@@ -41,7 +41,7 @@ def problem_title(stated: dict[str, Any]) -> str:
 
 
 def source_row(stated: dict[str, Any], supplied: bool = False) -> Row:
-    """Where the auditor `supplied` the data, nothing has checked the name that the certificate gives them."""
+    """Where the auditor `supplied` the data, nothing has checked the file name that the certificate gives them."""
     data = stated["data"]
     if "embedded" in data:
         place = "embedded"
@@ -51,10 +51,11 @@ def source_row(stated: dict[str, Any], supplied: bool = False) -> Row:
         place = data.get("dataset", "not named")
     size = counted(data["rows"], "coordinate" if stated["kind"] == "box" else "example")
     details = [f"read with {_flags(data['reading'])}"] if "file" in data and data.get("reading") else []
-    if supplied and "embedded" not in data:
-        origin = ", ".join([place, *details])
-        named = "file" in data or "dataset" in data
-        place, details = "as supplied", [f"their stated source is not checked: {origin}"] if named else []
+    if supplied and "embedded" not in data and "dataset" not in data:
+        details = [f"their stated source is not checked: {place}"] if "file" in data else []
+        if data.get("reading"):
+            details.append(f"a supplied file is first read with the certificate's {_flags(data['reading'])}")
+        place = "as supplied"
     return Row("Data", f"{place}, {size}", [*details, f"SHA-256 {data['sha256']}"])
 
 

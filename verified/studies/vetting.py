@@ -1,6 +1,6 @@
 """The check that stands between another machine's answer and this machine's key."""
 
-from verified.arithmetic.ladder import ladder_for
+from verified.arithmetic.ladder import proving
 from verified.certificate.payload import make_payload, read_payload
 from verified.check.judge import judge
 from verified.errors import InputError
@@ -29,8 +29,8 @@ def _checked(cell: Cell, answer: object) -> Solved:
     job = cell.job
     matrix = shared_matrix(cell.data.examples, job.kernel, job.options.bias, job.options.scale)
     problem = job.problem(matrix).quadratic
-    with tuned_threads(problem):
-        findings = judge(problem, evidence, claims, ladder_for("auto"))
+    with proving("auto") as ladder, tuned_threads(problem):
+        findings = judge(problem, evidence, claims, ladder)
     if unproved := [finding.claim for finding in findings if finding.status != "proved"]:
         raise InputError(f"the audit does not prove {', '.join(unproved)}")
     # Built anew from what was checked. A worker's note is mere text, so it stays outside the signature.
