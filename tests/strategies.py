@@ -43,7 +43,7 @@ def some_ladder(random):
 def for_seeds(fixed=30, telling=0.5):
     """Run `check(random)` on some fixed seeds, then on those that hypothesis draws.
 
-    `check` returns whether it had anything to judge, and the share `telling` of the runs must have.
+    `check` returns whether it had anything to judge, and the share `telling` of the fixed runs must have.
     """
 
     def decorate(check):
@@ -59,7 +59,8 @@ def for_seeds(fixed=30, telling=0.5):
             for seed in range(fixed):
                 run = example(seed=seed)(run)
             run()
-            assert sum(told) >= telling * len(told), f"only {sum(told)} of {len(told)} runs judged anything"
+            counted = told[:fixed] or told  # what hypothesis draws changes with the code under test
+            assert sum(counted) >= telling * len(counted), f"only {sum(counted)} of {len(counted)} runs told"
 
         test.__name__, test.__doc__ = check.__name__, check.__doc__
         return test

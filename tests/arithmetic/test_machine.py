@@ -3,6 +3,7 @@
 import ctypes
 import ctypes.util
 import platform
+import sys
 from contextlib import contextmanager
 
 import numpy as np
@@ -10,8 +11,12 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from verified.arithmetic import rounding
+from verified.arithmetic.environment import UnsoundMachine
 from verified.arithmetic.float64 import FLOAT64
-from verified.arithmetic.ladder import ARB_LADDER, ladder_for
+from verified.arithmetic.ladder import ARB_LADDER, ladder_for, proving
+from verified.check.checker import Checker
+from verified.check.evidence import Geometry
+from verified.problem.box import BoxProblem
 
 # The values of FE_UPWARD, FE_DOWNWARD and FE_TOWARDZERO in <fenv.h>.
 _ARM = {"up": 0x400000, "down": 0x800000, "to zero": 0xC00000}
@@ -71,3 +76,18 @@ def test_a_lossy_matrix_product_drops_float64(monkeypatch, spoil):
     identity = np.eye
     monkeypatch.setattr(np, "eye", lambda size: identity(size).view(Lossy))
     assert ladder_for("auto") == ARB_LADDER
+
+
+def test_the_checker_refuses_another_rounding_mode_even_in_arb():
+    problem = BoxProblem.of(Q=[[1]], a=1, upper=1).quadratic
+    with rounding_mode("up"), pytest.raises(UnsoundMachine):
+        Checker(problem, Geometry(problem.box.lower), ARB_LADDER)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the state is reset only on Linux")
+def test_a_proof_rounds_to_nearest_and_then_gives_the_mode_back():
+    with rounding_mode("down"):
+        with proving("auto"):
+            within = rounding.scalars_are_sound()
+        after = rounding.scalars_are_sound()
+    assert within and not after
