@@ -41,7 +41,7 @@ def problem_title(stated: dict[str, Any]) -> str:
 
 
 def source_row(stated: dict[str, Any], supplied: bool = False) -> Row:
-    """Where the auditor `supplied` the data, nothing has checked the file name that the certificate gives them."""
+    """Where the auditor `supplied` the data, nothing has checked the certificate's file name."""
     data = stated["data"]
     if "embedded" in data:
         place = "embedded"
