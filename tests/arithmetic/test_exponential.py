@@ -39,6 +39,11 @@ def test_the_error_bound_holds_across_both_tables_where_the_series_is_longest():
     assert worst_error([*halfway, *np.nextafter(halfway, 0)]) <= exponential.RELATIVE_ERROR
 
 
+def test_the_series_alone_keeps_to_its_part_of_the_bound():
+    # This near 0 both table entries are exactly 1.
+    assert worst_error(np.linspace(-(2.0**-9), 2.0**-9, 201).tolist()) <= 1.02 * 2.0**-53
+
+
 @arithmetics
 @given(st.floats(-1000, 1000), st.floats(0, 3))
 @example(0.3, 0)

@@ -24,9 +24,10 @@ from tests.lemmas import is_definite
 from tests.rational import fraction, fractions, point, root, vector
 from tests.starts import near
 from tests.strategies import FAST_LADDER, for_cases, some_ladder
+from verified.arithmetic.ladder import ARB_LADDER
 from verified.check.checker import Checker
 from verified.check.conclusions import conclude
-from verified.check.evidence import Evidence, Face, Geometry, Level, Norms, Screening
+from verified.check.evidence import Evidence, Face, Geometry, Level, Norms, Refinement, Screening
 from verified.check.exact_optimizer import exact_margins, exact_optimizer
 from verified.check.face import face_margins
 from verified.check.prover import Prover
@@ -122,10 +123,12 @@ def test_an_exact_optimizer_is_one(case, random):
 @pytest.mark.parametrize(
     "face", [None, Face((0,), fmpq(1, 2)), Face((0, 1), fmpq(1, 10**30))], ids=["none", "one", "both"]
 )
-def test_nothing_is_proved_of_a_problem_without_an_optimizer(z, face):
+@pytest.mark.parametrize("ladder", [FAST_LADDER, ARB_LADDER], ids=["float64", "arb"])
+def test_nothing_is_proved_of_a_problem_without_an_optimizer(z, face, ladder):
     problem = BoxProblem.of(Q=[[1, -1, 0], [-1, 1, 0], [0, 0, 1]], a=[1, 1, -9], upper=[None, None, 1])
-    geometry = Geometry(point(z), face, (0,), Screening(auxiliary=(point([1, 0, 0]),)))
+    sign_of_last = Refinement(2, 1, (fmpq(0), fmpq(0)), point(z))  # true on the whole box
+    geometry = Geometry(point(z), face, (0,), Screening((), (point([1, 0, 0]),), (sign_of_last,)))
     norms = Norms(fmpq(1, 10**9), fmpq(0), fmpq(9), fmpq(9))
     evidence = Evidence(geometry, None, Level(fmpq(1, 2), fmpq(10**9)), fmpq(10**9), norms, one_sweep=True)
-    found = conclude(Checker(problem.quadratic, geometry, FAST_LADDER), evidence)
+    found = conclude(Checker(problem.quadratic, geometry, ladder), evidence)
     assert found.optimum[0] is None and not found.bounds and not found.at_lower.any()
