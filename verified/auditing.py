@@ -75,7 +75,7 @@ def _findings(
     with proving(mode) as ladder:
         claims, evidence = read_payload(payload)
         quadratic = stated_problem(payload["problem"], folder, data).quadratic
-        with tuned_threads(quadratic):
+        with tuned_threads(quadratic, searching=False):
             return judge(quadratic, evidence, claims, ladder)
 
 

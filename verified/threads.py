@@ -8,16 +8,14 @@ from threadpoolctl import ThreadpoolController
 
 from verified.problem.quadratic import Quadratic
 
-_WORTH_THREADS = 2000
 
-
-def tuned_threads(problem: Quadratic) -> AbstractContextManager[object]:
+def tuned_threads(problem: Quadratic, searching: bool = True) -> AbstractContextManager[object]:
     """Use one thread unless the matrices are large.
 
     NumPy and SciPy each bring a BLAS whose idle threads spin, so short calls that alternate between
-    them are much slower with several threads than with one.
+    them are much slower with several threads than with one. Only the search alternates so.
     """
-    if len(problem) >= _WORTH_THREADS and not problem.hessian.low_rank:
+    if len(problem) >= (2000 if searching else 600) and not problem.hessian.low_rank:
         return nullcontext()
     return _controller().limit(limits=1, user_api="blas")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,13 +71,17 @@ class Rationals:
             return self.fractions
         return map_objects(lambda entry: fmpq(*entry.as_integer_ratio()) if entry else _ZERO, self.nearest)
 
-    def texts(self) -> list[str]:
-        """Return the entries of a vector in lowest terms, as "n" or "n/d"."""
-        if self.fractions is not None:
-            return list(map(str, self.fractions))
-        return [
-            f"{n}/{d}" if d > 1 else str(n) for n, d in map(float.as_integer_ratio, self.nearest.tolist())
-        ]
+    def row_texts(self) -> Iterator[list[str]]:
+        """Yield each row of a matrix in lowest terms, as "n" or "n/d"."""
+        if self.fractions is None:
+            for row in self.nearest:
+                yield [f"{n}/{d}" if d > 1 else str(n) for n, d in map(float.as_integer_ratio, row.tolist())]
+            return
+        for start in range(0, len(self), 1000):
+            rows = self.fractions[start : start + 1000].tolist()
+            # The readers give one object to all the entries that are spelled alike.
+            texts = {key: str(entry) for key, entry in {id(x): x for row in rows for x in row}.items()}
+            yield from ([texts[id(entry)] for entry in row] for row in rows)
 
     def matrix(self) -> fmpq_mat:
         """Return a two-dimensional array as a FLINT matrix."""

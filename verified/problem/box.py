@@ -88,8 +88,9 @@ class BoxProblem:
         digest = hashlib.sha256(b"factor\n" if self.factored else b"Q\n")
         lower = np.where(self.box.has_lower, self.box.lower.exact(), "-inf")
         upper = np.where(self.box.has_upper, self.box.upper.exact(), "inf")
-        for index, rest in enumerate(zip(self.ridge.exact(), self.linear.exact(), lower, upper, strict=True)):
-            digest.update(" ".join(map(str, [*self.matrix[index].texts(), *rest])).encode() + b"\n")
+        columns = self.ridge.exact(), self.linear.exact(), lower, upper
+        for row, *rest in zip(self.matrix.row_texts(), *columns, strict=True):
+            digest.update(" ".join(map(str, [*row, *rest])).encode() + b"\n")
         return digest.hexdigest()
 
 

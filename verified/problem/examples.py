@@ -40,8 +40,8 @@ class Examples:
         It is the same whichever class is called positive, as the dual problem is.
         """
         digest = hashlib.sha256()
-        for index, label in enumerate(self.labels * self.labels[0]):
-            digest.update(" ".join([str(label), *self.features[index].texts()]).encode() + b"\n")
+        for label, row in zip(self.labels * self.labels[0], self.features.row_texts(), strict=True):
+            digest.update(" ".join([str(label), *row]).encode() + b"\n")
         return digest.hexdigest()
 
     @cached_property
