@@ -57,9 +57,7 @@ def equal_rows(problem, rows):
 
 def dependent(case, x, members, random):
     sides = inward(case.reduced, x)
-    push = [
-        sides[i] * random.randint(1, 3) / case.scale[i].limit_denominator(10**12) for i in members if sides[i]
-    ]
+    push = [sides[i] * random.randint(1, 3) / Fraction(float(case.scale[i])) for i in members if sides[i]]
     basis = spanning(case.reduced, [i for i in members if not sides[i]])
     return DependentGroup(tuple(members), basis, tuple(map(rational, push)))
 
