@@ -29,7 +29,10 @@ def why_inconclusive(checker: Checker, request: Request) -> str:
         remedies.insert(0, "--levels for a sweep budget")
     if request.references:
         remedies.insert(0, "a more accurate reference point")
-    if rank == len(loose):
+    if rank == len(loose) and np.any((known.margins > 0) & ~problem.box.bounded):
+        cause = "the matrix is singular along coordinates with an open side, where margins add no growth"
+        remedies.insert(0, "finite bounds")
+    elif rank == len(loose):
         cause = "the margins are too small against the rounding of the search"
     else:
         cause = (
