@@ -27,10 +27,12 @@ faults: .venv/.dev
 grid: .venv/.dev
 	$(BIN)/python -m verified.study grid --out $(OUT)/grid
 	$(BIN)/python -m verified.audit $(OUT)/grid/certificates
+	VERIFIED_STUDY=$(OUT)/grid $(BIN)/python -m pytest -q tests/test_full_grid.py
 
 levels: .venv/.dev
 	$(BIN)/python -m verified.study grid --levels --out $(OUT)/levels
 	$(BIN)/python -m verified.audit $(OUT)/levels/certificates
+	VERIFIED_STUDY=$(OUT)/levels $(BIN)/python -m pytest -q tests/test_full_grid.py
 	$(BIN)/python tools/check_envelopes.py $(OUT)/levels
 
 orders: .venv/.dev

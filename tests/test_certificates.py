@@ -1,0 +1,31 @@
+"""The shipped examples, and one frozen file for each format that was ever released."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.reference_data import shared_file
+from verified.auditing import audit_document
+from verified.certificate.envelope import read_certificate
+from verified.certificate.payload import EXACT_FORMAT, FORMAT
+from verified.certificate.trust import AllowedSigners
+
+ROOT = Path(__file__).resolve().parents[1]
+FROZEN = ROOT / "tests" / "frozen"
+FILES = sorted([*(ROOT / "certificates").glob("*.json"), *FROZEN.glob("*.json")])
+
+
+@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_the_certificate_is_true_signed_and_trusted(path, monkeypatch):
+    document = read_certificate(path)
+    if document["payload"]["problem"].get("data", {}).get("dataset", "sonar") != "sonar":
+        monkeypatch.setenv("VERIFIED_DATA", str(shared_file("data")))
+    verdict = audit_document(
+        document, path.parent, signers=AllowedSigners.read(path.parent / "allowed_signers")
+    )
+    assert (verdict.mathematics, verdict.trust) == ("proved", "trusted"), verdict.detail
+
+
+def test_each_format_has_a_frozen_certificate():
+    formats = {read_certificate(path)["payload"]["format"] for path in FROZEN.glob("*.json")}
+    assert formats >= {FORMAT, EXACT_FORMAT}
