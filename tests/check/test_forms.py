@@ -9,6 +9,9 @@ import pytest
 from tests.lemmas import interaction, is_definite
 from tests.rational import fractions, rational
 from tests.strategies import FAST_LADDER, for_seeds
+from verified.arithmetic import weak_directions
+from verified.arithmetic.arb_ball import Arb
+from verified.arithmetic.ball import Definiteness
 from verified.arithmetic.ladder import ARB_LADDER
 from verified.arithmetic.numbers import float_below
 from verified.arithmetic.rationals import Rationals
@@ -114,6 +117,40 @@ def test_the_chain_turns_to_arb_where_float64_cannot_decide():
     assert not trial.proves(above, FAST_LADDER[:1], factored=True)
     assert trial.proves(above, FAST_LADDER, factored=True)
     assert not trial.proves(below, FAST_LADDER[:2], factored=True)
+
+
+@pytest.fixture
+def no_whole_matrix_in_arb(monkeypatch):
+    monkeypatch.setattr(Arb, "prove_definite", lambda arithmetic, matrix: Definiteness.HOPELESS)
+
+
+@pytest.mark.parametrize("parts", ["", "coupling", "groups damping keep coupling"])
+def test_the_weak_directions_alone_decide_what_float64_cannot(parts, no_whole_matrix_in_arb):
+    trial = Trial(3, 60, *(name in parts for name in ("groups", "damping", "keep", "coupling")))
+    below, above = trial.borderline(0, 1e-14)
+    assert not trial.proves(above, FAST_LADDER[:1], factored=False)
+    assert trial.proves(above, FAST_LADDER, factored=False)
+    assert not trial.proves(below, FAST_LADDER, factored=False)
+
+
+@pytest.mark.parametrize(
+    "lie", ["a strong direction", "a zero direction", "too many replaced", "none replaced"]
+)
+def test_wrong_weak_directions_prove_nothing(monkeypatch, lie, no_whole_matrix_in_arb):
+    trial, honest = Trial(3, 60), weak_directions._approx_weak_directions
+
+    def lying(mid, rad):
+        directions, replaced = honest(mid, rad)
+        strong = np.linalg.eigh(mid)[1][:, -1:]
+        return {
+            "a strong direction": (strong, replaced),
+            "a zero direction": (0 * directions, replaced),
+            "too many replaced": (strong, np.arange(len(mid))),
+            "none replaced": (directions, replaced[:0]),
+        }[lie]
+
+    monkeypatch.setattr(weak_directions, "_approx_weak_directions", lying)
+    assert not trial.proves(trial.borderline(0)[0], FAST_LADDER, factored=False)
 
 
 @pytest.mark.parametrize("scale", [0, 0.5, 1.001, 1e6, np.nan])

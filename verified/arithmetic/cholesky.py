@@ -50,6 +50,12 @@ def _residual_row_sums(mid: Floats, rad: Floats, shift: Floats, factor: Floats, 
     return inflated(inflated(sums, size + 2) / weights)
 
 
+def approx_scale_and_noise(mid: Floats, rad: Floats) -> tuple[Floats, float]:
+    """Return the scaling that `prove_definite` uses, and the size of the rounding in the scaled matrix."""
+    weights = _approx_weights(mid, rad)
+    return weights, float((_approx_shift(rad, weights) * weights**2).max())
+
+
 def _approx_weights(mid: Floats, rad: Floats) -> Floats:
     # A diagonal entry that came from cancellation is as uncertain as the larger numbers behind it.
     weights: Floats = 1 / np.sqrt(np.abs(np.diagonal(mid)) + np.diagonal(rad) * 2.0**46)

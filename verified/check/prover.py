@@ -1,8 +1,14 @@
 """Proofs that a form is positive definite, with precision that rises as needed."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
+from verified.arithmetic import weak_directions
 from verified.arithmetic.ball import Arithmetic, Ball, Definiteness
+from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.ladder import Ladder
 from verified.arithmetic.rationals import Floats, Indices
 from verified.check.chain import chain_entries, prove_by_blocks
@@ -30,21 +36,32 @@ class Prover:
         if len(keep) == 0 or self._diagonal_suffices(form, keep):
             return True
         by_blocks = self.hessian.low_rank and (form.coupling != 0 or len(keep) > 200)
-        for rung, arithmetic in enumerate(self.ladder):
-            if by_blocks:
-                outcome = self._by_blocks(form, keep, arithmetic)
-            elif rung == 0 or self._affordable(form, keep, arithmetic):
-                outcome = arithmetic.prove_definite(
-                    self._matrix(form, keep, self.hessian.normalized(arithmetic))
-                )
-            else:
-                break
+        attempts = self._chain_attempts if by_blocks else self._dense_attempts
+        for arithmetic, outcome in attempts(form, keep):
             if outcome is Definiteness.PROVED:
                 self.used.add(arithmetic.name)
                 return True
             if outcome is Definiteness.HOPELESS:
                 break
         return False
+
+    def _chain_attempts(self, form: Form, keep: Indices) -> Iterator[tuple[Arithmetic, Definiteness]]:
+        return ((arithmetic, self._by_blocks(form, keep, arithmetic)) for arithmetic in self.ladder)
+
+    def _dense_attempts(self, form: Form, keep: Indices) -> Iterator[tuple[Arithmetic, Definiteness]]:
+        first = self.ladder[0]
+        matrix = self._matrix(form, keep, self.hessian.normalized(first))
+        yield first, first.prove_definite(matrix)
+        for rung, arithmetic in enumerate(self.ladder[1:], 1):
+            if not self._affordable(form, keep, arithmetic):
+                return
+            hessian = self.hessian.normalized(arithmetic)
+            if rung == 1 and first is FLOAT64:
+                yield (
+                    arithmetic,
+                    weak_directions.prove_definite(matrix, partial(self._times, form, keep, hessian)),
+                )
+            yield arithmetic, arithmetic.prove_definite(self._matrix(form, keep, hessian))
 
     def _diagonal_suffices(self, form: Form, keep: Indices) -> bool:
         """Use only H ⪰ 0 and ‖T‖² <= p(p - 1)/2, which hold at any scale."""
@@ -88,18 +105,30 @@ class Prover:
 
         return arithmetic.by_rows((size, size), rows)
 
+    def _times(self, form: Form, keep: Indices, hessian: NormalizedHessian, columns: Floats) -> Ball:
+        """Enclose the form's matrix times a few columns, with no product of two large matrices."""
+        if not form.coupling:
+            return self._matrix(form, keep, hessian) @ columns
+        lower = _damped_lower(hessian, keep, form.damping)
+        coupled = lower.T @ (lower @ columns) * form.coupling
+        return self._matrix(replace(form, coupling=0.0), keep, hessian) @ columns - coupled
+
     def _interaction_matrix(self, hessian: NormalizedHessian, keep: Indices, damping: Floats | None) -> Ball:
         """Enclose Tᵀ diag(damping)² T on the kept columns."""
-        arithmetic, plain = hessian.arithmetic, damping is None and len(keep) == hessian.size
-        if plain and arithmetic in self._interaction:
-            return self._interaction[arithmetic]
+        if damping is not None or len(keep) < hessian.size:
+            return _damped_lower(hessian, keep, damping).gram()
+        if hessian.arithmetic not in self._interaction:
+            self._interaction[hessian.arithmetic] = _damped_lower(hessian, keep, None).gram()
+        return self._interaction[hessian.arithmetic]
 
-        def rows(part: slice) -> Ball:
-            own = hessian.indices[part]
-            entries = (hessian.rows(part) if plain else hessian.block(own, keep)).where(keep < own[:, None])
-            return entries if damping is None else entries * damping[part, None]
 
-        result = arithmetic.by_rows((hessian.size, len(keep)), rows).gram()
-        if plain:
-            self._interaction[arithmetic] = result
-        return result
+def _damped_lower(hessian: NormalizedHessian, keep: Indices, damping: Floats | None) -> Ball:
+    """Enclose the kept columns of diag(damping)·T."""
+    whole = damping is None and len(keep) == hessian.size
+
+    def rows(part: slice) -> Ball:
+        own = hessian.indices[part]
+        entries = (hessian.rows(part) if whole else hessian.block(own, keep)).where(keep < own[:, None])
+        return entries if damping is None else entries * damping[part, None]
+
+    return hessian.arithmetic.by_rows((hessian.size, len(keep)), rows)
