@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from verified.commands.parser import Parser
+from verified.commands.parser import Parser, add_arithmetic
 from verified.commands.running import run
 
 _DESCRIPTION = """\
@@ -48,13 +48,7 @@ def _parse_arguments(argv: list[str] | None) -> argparse.Namespace:
         "--data", type=Path, metavar="FILE", help="the data, if not embedded, named or beside the certificate"
     )
     add("--trust", type=Path, metavar="FILE", help="an OpenSSH allowed_signers file; others are rejected")
-    add(
-        "--arithmetic",
-        choices=["auto", "arb"],
-        default="auto",
-        metavar="auto|arb",
-        help="float64 with proved error bounds and Arb where needed (default), or Arb alone",
-    )
+    add_arithmetic(add)
     add("--json", action="store_true", help="print the verdicts as JSON")
     return parser.parse_intermixed_args(argv)
 

@@ -54,7 +54,7 @@ def test_npz_arrays_come_back_unchanged(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ('{"Q": [[1]], "a": [1], "a": [2], "upper": 1}', "'a' is repeated"),
+        ('{"Q": [[1]], "a": [1], "a": [2], "upper": 1}', "duplicate key 'a'"),
         ('{"Q": [[1]], "a": [1], "uper": 1}', "unknown key 'uper'"),
         ('{"Q": [[1]], "factor": [[1]], "a": [1], "upper": 1}', "exactly one"),
         ('{"Q": [[1]], "a": [1]}', '"upper" is missing'),

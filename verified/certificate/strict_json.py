@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from verified.certificate.encoding import to_utf8
 from verified.errors import InputError
+from verified.json_keys import unique_keys
 
 MAX_BYTES = 256 * 2**20
 MAX_DEPTH = 32
@@ -26,7 +27,7 @@ def loads(data: bytes) -> object:
         _check_shape(data)
         value = json.loads(
             data.decode(),
-            object_pairs_hook=_unique_keys,
+            object_pairs_hook=unique_keys,
             parse_int=_safe_integer,
             parse_float=_refuse_float,
             parse_constant=_refuse_constant,
@@ -60,15 +61,6 @@ def _check_shape(data: bytes) -> None:
     depths = accumulate(1 if mark in b"[{" else -1 for mark in marks.translate(None, b",:"))
     if max(depths, default=0) > MAX_DEPTH:
         raise InputError(f"its nesting is past the limit of {MAX_DEPTH} levels")
-
-
-def _unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    fields: dict[str, object] = {}
-    for key, value in pairs:
-        if key in fields:
-            raise InputError(f"duplicate key {key[:40]!a}")
-        fields[key] = value
-    return fields
 
 
 def _safe_integer(text: str) -> int:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from verified.commands.parser import Parser
+from verified.commands.parser import Parser, add_arithmetic
 from verified.commands.reading import READING_FLAGS, add_reading_arguments
 from verified.errors import InputError
 
@@ -130,13 +130,7 @@ def _add_request(parser: Parser) -> None:
         help="refine the margins of N coordinates from --reference",
     )
     add("--seed", type=int, default=0, metavar="N", help="of the search for a slow start (default 0)")
-    add(
-        "--arithmetic",
-        choices=["auto", "arb"],
-        default="auto",
-        metavar="auto|arb",
-        help="float64 with proved error bounds and Arb where needed (default), or Arb alone",
-    )
+    add_arithmetic(add)
 
 
 def _add_output(parser: Parser) -> None:

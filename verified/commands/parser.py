@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from typing import NoReturn
 
 from verified.errors import InputError
@@ -17,6 +18,16 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def add_arithmetic(add: Callable[..., object]) -> None:
+    add(
+        "--arithmetic",
+        choices=["auto", "arb"],
+        default="auto",
+        metavar="auto|arb",
+        help="float64 with proved error bounds and Arb where needed (default), or Arb alone",
+    )
 
 
 class _Formatter(argparse.RawDescriptionHelpFormatter):

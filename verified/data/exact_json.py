@@ -7,8 +7,8 @@ from flint import fmpq
 
 from verified.arithmetic.numbers import parse_rational
 from verified.data import limits
-from verified.data.messages import quoted
 from verified.errors import InputError
+from verified.json_keys import unique_keys
 from verified.memory import require_memory
 
 
@@ -24,21 +24,12 @@ def parse_json(text: str) -> object:
             parse_float=parse_rational,
             parse_int=parse_rational,
             parse_constant=str,
-            object_pairs_hook=_without_repeats,
+            object_pairs_hook=unique_keys,
         )
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: not JSON ({error.msg})") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
-
-
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    members: dict[str, object] = {}
-    for key, value in pairs:
-        if key in members:
-            raise InputError(f"the key {quoted(key)} is repeated")
-        members[key] = value
-    return members
 
 
 def exact_numbers(value: object, place: str, depth: int, infinite: bool = False) -> object:
