@@ -39,6 +39,6 @@ def _approx_weak_directions(mid: Floats, rad: Floats) -> tuple[Floats, Indices] 
         vectors = eigh(mid * scale * scale[:, None], subset_by_value=(-np.inf, _WEAK * noise))[1]
     except (LinAlgError, ValueError):
         return None
-    if not 0 < 2 * vectors.shape[1] <= len(mid):
+    if not (0 < 2 * vectors.shape[1] <= len(mid) and np.isfinite(vectors).all()):
         return None
     return vectors * scale[:, None], qr(vectors.T, mode="r", pivoting=True)[1].astype(np.intp)

@@ -23,11 +23,10 @@ _MOST_CHAIN_BYTES = 1500**2 * 132
 
 
 class Prover:
-    """Proves forms on one Hessian. `used` names the arithmetics that finished a proof."""
+    """Proves forms on one Hessian."""
 
     def __init__(self, hessian: Hessian, ladder: Ladder) -> None:
         self.hessian, self.ladder = hessian, ladder
-        self.used: set[str] = set()
         self._interaction: dict[Arithmetic, Ball] = {}
 
     def proves(self, form: Form) -> bool:
@@ -36,32 +35,23 @@ class Prover:
         if len(keep) == 0 or self._diagonal_suffices(form, keep):
             return True
         by_blocks = self.hessian.low_rank and (form.coupling != 0 or len(keep) > 200)
-        attempts = self._chain_attempts if by_blocks else self._dense_attempts
-        for arithmetic, outcome in attempts(form, keep):
-            if outcome is Definiteness.PROVED:
-                self.used.add(arithmetic.name)
-                return True
-            if outcome is Definiteness.HOPELESS:
-                break
+        chain = (self._by_blocks(form, keep, arithmetic) for arithmetic in self.ladder)
+        for outcome in chain if by_blocks else self._dense_attempts(form, keep):
+            if outcome is not Definiteness.UNDECIDED:
+                return outcome is Definiteness.PROVED
         return False
 
-    def _chain_attempts(self, form: Form, keep: Indices) -> Iterator[tuple[Arithmetic, Definiteness]]:
-        return ((arithmetic, self._by_blocks(form, keep, arithmetic)) for arithmetic in self.ladder)
-
-    def _dense_attempts(self, form: Form, keep: Indices) -> Iterator[tuple[Arithmetic, Definiteness]]:
+    def _dense_attempts(self, form: Form, keep: Indices) -> Iterator[Definiteness]:
         first = self.ladder[0]
         matrix = self._matrix(form, keep, self.hessian.normalized(first))
-        yield first, first.prove_definite(matrix)
+        yield first.prove_definite(matrix)
         for rung, arithmetic in enumerate(self.ladder[1:], 1):
             if not self._affordable(form, keep, arithmetic):
                 return
             hessian = self.hessian.normalized(arithmetic)
             if rung == 1 and first is FLOAT64:
-                yield (
-                    arithmetic,
-                    weak_directions.prove_definite(matrix, partial(self._times, form, keep, hessian)),
-                )
-            yield arithmetic, arithmetic.prove_definite(self._matrix(form, keep, hessian))
+                yield weak_directions.prove_definite(matrix, partial(self._times, form, keep, hessian))
+            yield arithmetic.prove_definite(self._matrix(form, keep, hessian))
 
     def _diagonal_suffices(self, form: Form, keep: Indices) -> bool:
         """Use only H ⪰ 0 and ‖T‖² <= p(p - 1)/2, which hold at any scale."""
