@@ -79,6 +79,13 @@ def test_extreme_numbers_that_fit_the_schema(audit, name, data):
     require_sound(payload, audit(payload))
 
 
+def test_a_witness_past_the_range_of_floats(audit):
+    payload = specimen("unbounded_below")
+    evidence = payload["evidence"]
+    evidence["geometry"]["reference"][0] = evidence["witness"]["start"][0] = "1e400"
+    require_sound(payload, audit(payload))
+
+
 @MORE
 @given(st.sampled_from(SMALL), st.data())
 def test_empty_lists_and_far_indices(audit, name, data):

@@ -52,7 +52,7 @@ def slow_sweep(reference: Reference, witness: Witness) -> SlowSweep | None:
         start = reference.probe(witness.start)
         sweep = enclose_sweep(reference, start, witness)
         decrease = float(((sweep.guessed + sweep.allowance) / start.rise).upper())
-        sharp = decrease <= (1 + _AFFORDABLE_LOSS) * (sweep.guessed / start.rise).lower()
+        sharp = decrease <= (1 + _AFFORDABLE_LOSS) * float((sweep.guessed / start.rise).lower())
         if sharp or reference.is_sharpened(inside) or not reference.sharpen(inside):
             break
     if not start.rise.lower() > 0:
