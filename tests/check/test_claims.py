@@ -20,6 +20,7 @@ from verified.problem.box import BoxProblem
 from verified.problem.examples import Examples
 from verified.problem.gram import FactorGram
 from verified.problem.hessian import Hessian
+from verified.problem.losses import SQUARED_HINGE
 from verified.problem.svm import KernelMatrix, Svm
 from verified.propose.request import Request
 
@@ -74,7 +75,7 @@ def test_a_rough_point_on_dependent_coordinates_without_bounds():
 
 def test_a_factor_without_columns():
     examples = Examples(Rationals(np.zeros((301, 1))), np.ones(301, dtype=np.int8))
-    claims = prove(Svm(KernelMatrix(examples), loss="squared-hinge"), Request(compare=True)).claims
+    claims = prove(Svm(KernelMatrix(examples), loss=SQUARED_HINGE), Request(compare=True)).claims
     assert claims.optimum[0] <= -301 <= claims.optimum[1] and claims.decrease_at_least > fmpq(9, 10)
 
 

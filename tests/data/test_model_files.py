@@ -31,7 +31,7 @@ def read(tmp_path, content):
 def test_numbers_are_the_decimals_of_the_file(tmp_path, saved):
     linear, kernel = read(tmp_path, saved(LINEAR)), read(tmp_path, saved(KERNEL))
     assert linear.weights.exact().tolist() == [[fmpq(1, 10), -3]] and linear.intercepts == [fmpq(1, 2)]
-    assert (linear.labels, linear.loss, linear.bias) == (["1", "-1"], "hinge", 2)
+    assert (linear.labels, linear.loss.name, linear.bias) == (["1", "-1"], "hinge", 2)
     assert kernel.kernel.gamma == fmpq(1, 10) and kernel.intercepts == [fmpq(-3, 10)]
     assert kernel.vectors.dense().nearest.tolist() == [[0, 0.5, 0, 2], [0, 0, 1, 0]]
     assert kernel.coefficients.exact().tolist() == [[fmpq(7, 10), fmpq(-7, 10)]]

@@ -13,7 +13,7 @@ from verified.arithmetic.rationals import Rationals
 from verified.problem.factored import FactoredHessian
 from verified.problem.gram import FactorGram
 from verified.problem.hessian import Hessian
-from verified.problem.normalized import DenseHessian
+from verified.problem.normalized import EntrywiseHessian
 
 
 def check_structures(seed, size, width, arithmetics):
@@ -37,7 +37,7 @@ def check_structures(seed, size, width, arithmetics):
 
     for arithmetic in arithmetics:
         within = 1e-9 if arithmetic is FLOAT64 else None
-        for structure in (DenseHessian, FactoredHessian):
+        for structure in (EntrywiseHessian, FactoredHessian):
             gram = FactorGram(Rationals.of(features), signs.astype(float))
             hessian = structure(gram, Rationals.of(ridge), arithmetic)
             assert_encloses(hessian.block(rows, columns), block, within=within)
@@ -64,7 +64,7 @@ def test_several_blocks_and_slices(monkeypatch):
 
 @pytest.mark.parametrize(
     ("size", "width", "structure"),
-    [(300, 2, DenseHessian), (301, 2, FactoredHessian), (301, 80, DenseHessian)],
+    [(300, 2, EntrywiseHessian), (301, 2, FactoredHessian), (301, 80, EntrywiseHessian)],
 )
 def test_the_factor_is_used_where_it_is_cheaper(size, width, structure):
     hessian = Hessian(FactorGram(Rationals(np.ones((size, width))), np.ones(size)), Rationals(np.zeros(size)))

@@ -21,7 +21,7 @@ from verified.errors import InputError
 from verified.problem.examples import Examples
 from verified.problem.gram import PolynomialGram, RbfGram, factor_gram
 from verified.problem.hessian import Hessian
-from verified.problem.normalized import DenseHessian
+from verified.problem.normalized import EntrywiseHessian
 from verified.problem.sparse import SparseHessian
 from verified.progress import listening
 from verified.propose.solver.median import median_gamma
@@ -147,6 +147,6 @@ def test_what_cannot_fit_is_refused_with_its_estimate_before_any_long_step(monke
 
 def test_a_shuffled_rate_fits_where_the_matrix_would_not(monkeypatch):
     monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=2**27))
-    monkeypatch.delattr(DenseHessian, "matrix")
+    monkeypatch.delattr(EntrywiseHessian, "matrix")
     certificate = verified.svm(*wide_data(1700), loss="squared-hinge", order="shuffled").certify()
     assert certificate.decrease_at_least > 1e-3 and certificate.audit()

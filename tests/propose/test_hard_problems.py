@@ -8,7 +8,7 @@ from tests.propose.problems import proved, svm
 from verified.api.proof import prove
 from verified.arithmetic.rationals import Rationals
 from verified.problem.box import BoxProblem
-from verified.problem.normalized import DenseHessian
+from verified.problem.normalized import EntrywiseHessian
 from verified.propose.request import Request
 
 
@@ -20,7 +20,7 @@ def test_the_reference_is_accurate_at_extreme_costs(C):
 
 
 def test_dependent_free_examples_get_a_rate_without_a_square_matrix(monkeypatch):
-    monkeypatch.delattr(DenseHessian, "matrix")
+    monkeypatch.delattr(EntrywiseHessian, "matrix")
     proof = prove(svm("australian_scale"), Request())
     assert proof.evidence.geometry.dependent and float(proof.claims.decrease_at_least) >= 3e-9
 

@@ -16,6 +16,7 @@ from tests.support.rational import Array, fractions, rational, root
 from verified.arithmetic.rationals import Rationals
 from verified.problem.box import BoxProblem
 from verified.problem.examples import Examples
+from verified.problem.losses import HINGE, SQUARED_HINGE
 from verified.problem.quadratic import Order, Quadratic
 from verified.problem.svm import Kernel, KernelMatrix, Svm
 
@@ -319,7 +320,7 @@ def _svm(
     problem = Svm(
         matrix,
         rational(C),
-        "squared-hinge" if squared else "hinge",
+        SQUARED_HINGE if squared else HINGE,
         Rationals.of(weights),
         _order(random, size),
     )

@@ -35,7 +35,7 @@ from verified.certificate.locate import DataUnavailable, stated_problem
 from verified.certificate.model_payload import is_about_a_model, read_model_claims
 from verified.certificate.numbering import file_rows, recorded_rows
 from verified.certificate.payload import EXACT_FORMAT, read_payload
-from verified.certificate.problem_json import Data, Problem
+from verified.certificate.problem_json import Data, RateProblem
 from verified.certificate.saving import check_output, kept_notice, save_certificate
 from verified.certificate.trust import AllowedSigners
 from verified.check.claims import Claims
@@ -100,7 +100,7 @@ class Contents:
     claim_rows: list[Row]
     remarks: Callable[[], list[Section]] = list
     evidence: Evidence | None = None
-    problem: Problem | None = None
+    problem: RateProblem | None = None
     name: str | None = None
     rows: tuple[int, ...] | None = None
     data: Path | Data | None = None
@@ -368,7 +368,7 @@ class Certificate(Shown):
         return [self._contents.name, self._contents.folder, self._contents.data]
 
     @naming_keywords
-    def _problem(self) -> Problem:
+    def _problem(self) -> RateProblem:
         contents = self._contents
         if (problem := contents.problem) is None:
             try:

@@ -6,7 +6,7 @@ from typing import Any
 from verified.arithmetic.ladder import Ladder, Mode, proving
 from verified.arithmetic.numbers import nearest_float
 from verified.certificate.payload import make_payload
-from verified.certificate.problem_json import Problem, Source, encode_problem
+from verified.certificate.problem_json import RateProblem, Source, encode_problem
 from verified.check.claims import Claims
 from verified.check.conclusions import conclude, conclude_separable
 from verified.check.evidence import Evidence
@@ -26,7 +26,7 @@ from verified.version import VERSION
 class Proof:
     """`inconclusive` says why no rate was proved and what to try; it is None when there is a rate."""
 
-    problem: Problem
+    problem: RateProblem
     claims: Claims
     evidence: Evidence | None
     inconclusive: str | None
@@ -39,13 +39,13 @@ class Proof:
         return make_payload(self.claims, encode_problem(self.problem, source, embed), self.evidence, producer)
 
 
-def prove(problem: Problem, request: Request, mode: Mode = "auto") -> Proof:
+def prove(problem: RateProblem, request: Request, mode: Mode = "auto") -> Proof:
     """Search for evidence and check it."""
     with proving(mode) as ladder:
         return _prove(problem, request, ladder)
 
 
-def _prove(problem: Problem, request: Request, ladder: Ladder) -> Proof:
+def _prove(problem: RateProblem, request: Request, ladder: Ladder) -> Proof:
     quadratic = problem.quadratic
     request.validate(quadratic)
     evidence, reason, slowness = None, None, None

@@ -8,7 +8,7 @@ from typing import Any
 from verified.api.svm_options import SvmOptions, exact_svm
 from verified.api.values import number, sweep_order
 from verified.arithmetic.sparse import SparseRationals
-from verified.certificate.problem_json import Data, Problem, Source, encode_problem
+from verified.certificate.problem_json import Data, RateProblem, Source, encode_problem
 from verified.data.arrays import check_alignment, examples_from_arrays
 from verified.data.files import read_examples
 from verified.data.loaded import LoadedExamples
@@ -29,7 +29,7 @@ SMALL_PROBLEM, SMALL_ARRAYS = 10_000, 1_000_000  # numbers, up to which the data
 class Statement:
     """`rows` gives each coordinate's row in the user's data. `embed` is what happens unless the user says."""
 
-    exact: Problem
+    exact: RateProblem
     name: str
     rows: tuple[int, ...]
     embed: bool
@@ -60,7 +60,7 @@ class Statement:
         return [*problem_rows(self.encoded), Row("Data", f"{self.name}, {size}", self.notes)]
 
 
-def count_numbers(problem: Problem) -> int:
+def count_numbers(problem: RateProblem) -> int:
     """Count what embedding would write. A sparse entry comes with its column's number."""
     table = problem.matrix.data.features if isinstance(problem, Svm) else problem.matrix
     return table.stored * (2 if isinstance(table, SparseRationals) else 1)

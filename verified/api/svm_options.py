@@ -15,6 +15,7 @@ from verified.arithmetic.numbers import parse_rational
 from verified.arithmetic.sparse import SparseRationals
 from verified.data.loaded import LoadedExamples
 from verified.errors import InputError
+from verified.problem.losses import loss_named
 from verified.problem.svm import Kernel, KernelMatrix, Svm
 from verified.propose.solver.median import median_gamma
 
@@ -53,7 +54,7 @@ def exact_svm(loaded: LoadedExamples, options: SvmOptions) -> Svm:
     problem = Svm(
         KernelMatrix(loaded.examples, kernel, number("bias", options.get("bias", 0)), scale),
         number("C", options.get("C", 1)),
-        _spelled(options.get("loss", "hinge")),
+        loss_named(_spelled(options.get("loss", "hinge"))),
         example_weights(loaded, options.get("class_weight"), options.get("sample_weight")),
         sweep_order(options.get("order", "file")),
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,6 +57,10 @@ class Rationals:
         return Rationals(np.full(size, nearest_float(value)), np.full(size, np.array(value or _ZERO)))
 
     @staticmethod
+    def zeros(size: int) -> Rationals:
+        return Rationals(np.zeros(size))
+
+    @staticmethod
     def joined(parts: Sequence[Rationals], axis: int = 0) -> Rationals:
         """Concatenate arrays. Floats stay plain floats if they are all the entries."""
         nearest = np.concatenate([part.nearest for part in parts], axis)
@@ -91,6 +95,24 @@ class Rationals:
         fractions, nonzero = np.full(self.shape, _ZERO, dtype=object), self.nonzero()
         fractions[nonzero] = map_objects(lambda entry: fmpq(*entry.as_integer_ratio()), self.nearest[nonzero])
         return fractions
+
+    def distinct(self) -> tuple[Rationals, Indices]:
+        """Return a vector that holds each value, mostly once, and each entry's position in it."""
+        if self.fractions is None:
+            keys = self.nearest.ravel().view(np.int64)
+        else:  # equal entries are mostly the very same object, and hashing a fraction is slow
+            keys = np.fromiter(map(id, self.fractions.ravel().tolist()), np.intp, self.stored)
+        _, firsts, positions = np.unique(keys, return_index=True, return_inverse=True)
+        return self[np.unravel_index(firsts, self.shape)], positions.reshape(self.shape)
+
+    def mapped(self, function: Callable[[fmpq], fmpq]) -> Rationals:
+        """Apply an exact function to each entry."""
+        values, positions = self.distinct()
+        return Rationals.of_fractions(map_objects(function, values.exact())).plain()[positions]
+
+    def plain(self) -> Rationals:
+        """Return the same entries, without fractions if all of them are floats."""
+        return Rationals(self.nearest) if self._is_floats() else self
 
     def matrix(self) -> fmpq_mat:
         """Return a two-dimensional array as a FLINT matrix."""

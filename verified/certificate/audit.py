@@ -11,7 +11,7 @@ from verified.certificate.document import SignatureVerdict, check_signature
 from verified.certificate.locate import DataUnavailable, stated_problem
 from verified.certificate.model_payload import audit_model, is_about_a_model
 from verified.certificate.payload import EXACT_FORMAT, read_payload
-from verified.certificate.problem_json import Data, Problem
+from verified.certificate.problem_json import Data, RateProblem
 from verified.certificate.schema import validate
 from verified.certificate.trust import AllowedSigners
 from verified.check.judge import Finding, Status, judge
@@ -23,7 +23,7 @@ from verified.problem.threads import tuned_threads
 Mathematics = Literal["proved", "false", "undecided", "invalid", "unchecked"]
 Trust = Literal["trusted", "untrusted", "not checked"]
 Outcome = Literal["accepted", "rejected", "unchecked"]
-Locate = Callable[[dict[str, Any], Path | None, Path | Data | None], Problem]
+Locate = Callable[[dict[str, Any], Path | None, Path | Data | None], RateProblem]
 
 
 @dataclass(frozen=True)

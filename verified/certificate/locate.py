@@ -6,7 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from verified.certificate.problem_json import Data, Problem, decode_embedded, decode_problem, decode_source
+from verified.certificate.problem_json import (
+    Data,
+    RateProblem,
+    decode_embedded,
+    decode_problem,
+    decode_source,
+)
 from verified.check.evidence import require
 from verified.data.files import read_examples
 from verified.data.messages import Fixable
@@ -22,7 +28,7 @@ class DataUnavailable(InputError):
     """The data could not be had, which says nothing about the certificate."""
 
 
-def stated_problem(stated: dict[str, Any], folder: Path | None, given: Path | Data | None) -> Problem:
+def stated_problem(stated: dict[str, Any], folder: Path | None, given: Path | Data | None) -> RateProblem:
     """Return the problem that the certificate states, on data whose digest and size it states.
 
     Data that the auditor gives come first. Otherwise no path outside `folder` is opened.

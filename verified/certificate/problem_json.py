@@ -13,10 +13,11 @@ from verified.data.options import ReadOptions
 from verified.errors import InputError
 from verified.problem.box import BoxProblem
 from verified.problem.examples import Examples
+from verified.problem.losses import loss_named
 from verified.problem.quadratic import Order
 from verified.problem.svm import Kernel, KernelMatrix, Svm
 
-Problem = Svm | BoxProblem
+RateProblem = Svm | BoxProblem
 Data = Examples | BoxProblem
 
 
@@ -29,7 +30,7 @@ class Source:
     reading: ReadOptions = field(default_factory=ReadOptions)
 
 
-def encode_problem(problem: Problem, source: Source, embed: bool) -> dict[str, Any]:
+def encode_problem(problem: RateProblem, source: Source, embed: bool) -> dict[str, Any]:
     """With `embed`, the data take the place of their source."""
     data: dict[str, Any] = {"sha256": problem.digest, "rows": len(problem)}
     if embed:
@@ -49,7 +50,7 @@ def encode_problem(problem: Problem, source: Source, embed: bool) -> dict[str, A
         "kind": "svm",
         "kernel": {"name": matrix.kernel.name, **encode(matrix.kernel)},
         "C": encode(problem.C),
-        "loss": problem.loss,
+        "loss": problem.loss.name,
         "bias": encode(matrix.bias),
         "scale": matrix.scale,
         "order": encode(problem.order),
@@ -58,7 +59,7 @@ def encode_problem(problem: Problem, source: Source, embed: bool) -> dict[str, A
     }
 
 
-def _encode_data(problem: Problem) -> dict[str, Any]:
+def _encode_data(problem: RateProblem) -> dict[str, Any]:
     if isinstance(problem, Svm):
         return {
             "labels": problem.matrix.data.labels.tolist(),
@@ -119,7 +120,7 @@ def decode_embedded(stated: dict[str, Any]) -> Data:
     return BoxProblem.of(**arguments)
 
 
-def decode_problem(stated: dict[str, Any], data: Data) -> Problem:
+def decode_problem(stated: dict[str, Any], data: Data) -> RateProblem:
     """Return the stated problem on these data. The caller compares the digest."""
     order: Order = tuple(stated["order"]) if isinstance(stated["order"], list) else stated["order"]
     if isinstance(data, BoxProblem):
@@ -128,4 +129,4 @@ def decode_problem(stated: dict[str, Any], data: Data) -> Problem:
         data, decode(Kernel, stated["kernel"]), parse_rational(stated["bias"]), stated["scale"]
     )
     weights = decode_array(stated["weights"]) if "weights" in stated else None
-    return Svm(matrix, parse_rational(stated["C"]), stated["loss"], weights, order)
+    return Svm(matrix, parse_rational(stated["C"]), loss_named(stated["loss"]), weights, order)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from verified.certificate.locate import stated_problem
-from verified.certificate.problem_json import Data, Problem
+from verified.certificate.problem_json import Data, RateProblem
 from verified.problem.svm import KernelMatrix, Svm
 
 
@@ -18,7 +18,7 @@ class LastKernel:
 
     def stated_problem(
         self, stated: dict[str, Any], folder: Path | None, given: Path | Data | None
-    ) -> Problem:
+    ) -> RateProblem:
         """Return the problem that `locate.stated_problem` does, after all the same checks.
 
         The last data are used again only if they would be read from the same place in the same way. The last

@@ -16,12 +16,13 @@ from verified.data.messages import counted, naming_file, quoted
 from verified.data.text import decode, split_lines
 from verified.errors import InputError
 from verified.memory import require_memory
-from verified.problem.svm import Kernel, Loss
+from verified.problem.losses import HINGE, SQUARED_HINGE, Loss
+from verified.problem.svm import Kernel
 
 _LOSSES: dict[str, Loss] = {
-    "L2R_L1LOSS_SVC_DUAL": "hinge",
-    "L2R_L2LOSS_SVC_DUAL": "squared-hinge",
-    "L2R_L2LOSS_SVC": "squared-hinge",
+    "L2R_L1LOSS_SVC_DUAL": HINGE,
+    "L2R_L2LOSS_SVC_DUAL": SQUARED_HINGE,
+    "L2R_L2LOSS_SVC": SQUARED_HINGE,
 }
 _LINEAR_FIELDS = {"solver_type", "nr_class", "label", "nr_feature", "bias", "rho"}
 _KERNEL_FIELDS = {"svm_type", "kernel_type", "degree", "gamma", "coef0", "nr_class", "total_sv", "rho"}

@@ -13,7 +13,7 @@ from verified.arithmetic.rationals import Indices, Mask, Rationals, entries_of
 from verified.memory import require_memory
 from verified.problem.factored import FactoredHessian
 from verified.problem.gram import FactorGram, Gram, SparseGram
-from verified.problem.normalized import DenseHessian, NormalizedHessian
+from verified.problem.normalized import EntrywiseHessian, NormalizedHessian
 from verified.problem.sparse import SparseHessian
 
 # With more sparse features than this, filling in the factor costs more than sparse products do.
@@ -61,7 +61,7 @@ class Hessian:
         """Enclose H = D^-½ Q D^-½, where D = diag Q > 0."""
         if arithmetic not in self._normalized:
             structure = (
-                FactoredHessian if self.low_rank else SparseHessian if self.matrix_free else DenseHessian
+                FactoredHessian if self.low_rank else SparseHessian if self.matrix_free else EntrywiseHessian
             )
             self._normalized[arithmetic] = structure(self.gram, self.ridge, arithmetic)
         return self._normalized[arithmetic]

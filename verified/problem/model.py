@@ -46,7 +46,7 @@ class ModelProblem:
         if matrix.scale:
             raise InputError("a model is judged on the features as they are, without scaling")
         if self.free_intercept:
-            if matrix.bias != 0 or self.svm.loss != "hinge":
+            if matrix.bias != 0 or not self.svm.loss.capped:
                 raise InputError("a free intercept goes with the hinge loss and no bias")
             if len(np.unique(self.signs[self.costs.nonzero()])) < 2:
                 raise InputError("a free intercept needs an example of positive weight in each class")

@@ -1,4 +1,4 @@
-"""Enclosures of the normalized Hessian H = I + T + Tᵀ, and their dense form."""
+"""Enclosures of the normalized Hessian H = I + T + Tᵀ, and the form that keeps its entries."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -98,7 +98,7 @@ class NormalizedHessian:
         return (self.squares_below + self.squares_above).upper()
 
 
-class DenseHessian(NormalizedHessian):
+class EntrywiseHessian(NormalizedHessian):
     """Builds all of H once, when more than a small block of it is first needed."""
 
     _matrix: Ball | None = None

@@ -8,10 +8,10 @@ from verified.arithmetic.ball import Ball
 from verified.arithmetic.rationals import Floats
 from verified.arithmetic.sparse import SparseRationals
 from verified.problem.gram import SparseGram
-from verified.problem.normalized import DenseHessian
+from verified.problem.normalized import EntrywiseHessian
 
 
-class SparseHessian(DenseHessian):
+class SparseHessian(EntrywiseHessian):
     """H = BBᵀ + diag(τ) with a sparse B. These methods cost one pass over B; the others build the matrix."""
 
     gram: SparseGram

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 from flint import fmpq
 
 from verified.arithmetic.rationals import Rationals
 from verified.errors import InputError
-from verified.problem.bounds import Box
 from verified.problem.examples import Examples
 from verified.problem.gram import Gram, MatrixGram, PolynomialGram, RbfGram, factor_gram
 from verified.problem.hessian import Hessian
+from verified.problem.losses import HINGE, Loss
 from verified.problem.matrix import proved_hessian
 from verified.problem.quadratic import Order, Quadratic, reduced
 
 KernelName = Literal["linear", "rbf", "polynomial", "precomputed"]
-Loss = Literal["hinge", "squared-hinge"]
 MAX_DEGREE = 20
 
 _PARAMETERS = {
@@ -108,22 +107,17 @@ class KernelMatrix:
 
 @dataclass(frozen=True, eq=False)
 class Svm:
-    """min ½αᵀQα - Σαᵢ with Cᵢ = C·weights[i].
-
-    The hinge loss bounds αᵢ by Cᵢ. The squared hinge adds 1/(2Cᵢ) to Qᵢᵢ instead. Cᵢ = 0 fixes αᵢ at 0.
-    """
+    """min ½αᵀQα - Σαᵢ, with the box and the ridge that the loss gives the costs Cᵢ = C·weights[i]."""
 
     matrix: KernelMatrix
     C: fmpq = field(default_factory=lambda: fmpq(1))
-    loss: Loss = "hinge"
+    loss: Loss = HINGE
     weights: Rationals | None = None
     order: Order = "file"
 
     def __post_init__(self) -> None:
         if not self.C > 0:
             raise InputError("C must be positive")
-        if self.loss not in get_args(Loss):
-            raise InputError(f"unknown loss {self.loss!r}; the losses are {', '.join(get_args(Loss))}")
         if self.weights is not None:
             if self.weights.shape != (len(self),):
                 raise InputError(f"there are {len(self)} examples but {self.weights.nearest.size} weights")
@@ -139,15 +133,12 @@ class Svm:
 
     @cached_property
     def quadratic(self) -> Quadratic:
-        size, hessian = len(self), self.matrix.hessian
-        zeros, everywhere = Rationals.full(size, fmpq(0)), np.ones(size, dtype=bool)
+        size = len(self)
         costs = Rationals.full(size, self.C)
         if self.weights is not None:
             costs = Rationals.of_fractions(self.weights.exact() * self.C)
-        if self.loss == "hinge":
-            box = Box(zeros, costs, everywhere, everywhere)
-        else:
-            box = Box(zeros, zeros, everywhere, ~costs.nonzero())
-            ridge = Rationals.of([1 / (2 * cost) if cost else 0 for cost in costs.exact()])
+        hessian = self.matrix.hessian
+        ridge = self.loss.ridge(costs)
+        if ridge.nonzero().any():  # otherwise the problem shares the matrix's enclosures
             hessian = Hessian(hessian.gram, ridge)
-        return reduced(hessian, Rationals.full(size, fmpq(1)), box, self.order)
+        return reduced(hessian, Rationals.full(size, fmpq(1)), self.loss.box(costs), self.order)

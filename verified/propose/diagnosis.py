@@ -56,7 +56,7 @@ def _remedies(problem: BoxProblem | Svm, largest_diagonal: float) -> list[str]:
         return [f"add --ridge {ridge:g}"]
     weights = np.ones(1) if problem.weights is None else problem.weights.nearest
     cost = 10 ** np.floor(np.log10(1 / (2 * ridge * weights.max())))  # the squared hinge adds 1/(2C)
-    flags = ["--loss squared-hinge"] * (problem.loss == "hinge") + [f"-C {cost:g}"] * bool(
+    flags = ["--loss squared-hinge"] * problem.loss.capped + [f"-C {cost:g}"] * bool(
         cost < nearest_float(problem.C)
     )
     return ["add --scale"] * _unscaled(problem) + ["use " + " ".join(flags)] * bool(flags) or [

@@ -7,6 +7,7 @@ from flint import fmpq
 
 from verified.check.claims import BOUNDS, Claims
 from verified.check.runs.any_start import HALF, has_rate, sweeps_99_from_any_start, sweeps_from_any_start
+from verified.problem.losses import loss_named
 from verified.report.numerals import lower_bound, parameter, sweep_count, sweep_range, upper_bound
 from verified.report.rows import Row
 
@@ -131,7 +132,7 @@ def _screened(claims: Claims, stated: dict[str, Any]) -> Row:
     lower, upper, size = len(set(claims.at_lower)), len(set(claims.at_upper)), stated["data"]["rows"]
     if stated["kind"] == "box":
         label, places = "Coordinates", f"{lower:,} at the lower bound and {upper:,} at the upper"
-    elif stated["loss"] == "hinge" or upper:
+    elif loss_named(stated["loss"]).capped or upper:
         cost = "their weighted C" if "weights" in stated else "C"
         label, places = "Examples", f"{lower:,} at 0 and {upper:,} at {cost}"
     else:

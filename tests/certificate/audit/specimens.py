@@ -14,6 +14,7 @@ from verified.data.named import load_dataset
 from verified.data.options import ReadOptions
 from verified.problem.box import BoxProblem
 from verified.problem.examples import Examples
+from verified.problem.losses import SQUARED_HINGE
 from verified.problem.svm import Kernel, KernelMatrix, Svm
 from verified.propose.request import Request
 
@@ -122,7 +123,7 @@ def weighted():
 
 def polynomial():
     matrix = KernelMatrix(examples(), Kernel("polynomial", fmpq(1, 2), 2, fmpq(1)))
-    return certify(Svm(matrix, fmpq(2), "squared-hinge"), compare=True)
+    return certify(Svm(matrix, fmpq(2), SQUARED_HINGE), compare=True)
 
 
 def precomputed():

@@ -22,6 +22,7 @@ from verified.check.model_claims import judge_model
 from verified.check.optimum.model import ModelEvidence, compare_model, products, proved_kernel
 from verified.errors import InputError
 from verified.problem.examples import Examples
+from verified.problem.losses import loss_named
 from verified.problem.model import Model, ModelProblem
 from verified.problem.svm import Kernel, KernelMatrix, Svm
 from verified.propose.optimum.model import search_model
@@ -155,7 +156,7 @@ class Drawn:
         support = SparseRationals.of(table(self.own)) if self.own else tuple(range(len(self.X)))
         model = Model(support, Rationals.of(self.coefficients), to_rational(self.intercept))
         return ModelProblem(
-            Svm(matrix, fmpq(2), loss, weights),
+            Svm(matrix, fmpq(2), loss_named(loss), weights),
             self.kind == "free",
             model,
             SparseRationals.of(table(self.tests)),

@@ -9,6 +9,7 @@ from tests.propose import problems
 from verified.api.proof import prove
 from verified.arithmetic.rationals import Rationals
 from verified.problem.examples import Examples
+from verified.problem.losses import SQUARED_HINGE, loss_named
 from verified.problem.svm import KernelMatrix, Svm
 from verified.propose.request import Request
 from verified.propose.runs import descent
@@ -50,7 +51,7 @@ def measured(problem, tolerance=TOLERANCE, start=None, seed=0):
 def test_gaps_are_those_of_plain_coordinate_descent(loss, references):
     values = plain_descent(14, loss, [range(14)] * 3000)
     expected = values - values[-1]
-    proof = prove(svm(loss=loss), Request(references=references))
+    proof = prove(svm(loss=loss_named(loss)), Request(references=references))
     runs = Descent(proof.problem.quadratic, proof.evidence.geometry)
     starts = list(runs.usual_starts(proof.claims, proof.evidence).values())
     found, *others = (runs.follow(start, 0.0, most_sweeps=3000) for start in starts)
@@ -80,7 +81,7 @@ def test_sparse_rows_give_the_run_of_the_same_matrix_held_dense(monkeypatch):
     features = random.normal(size=(40, 60)) * (random.random((40, 60)) < 0.1)
     features[0] = 0
     matrix = KernelMatrix(Examples(Rationals(features), examples(40)[1]))
-    problem = Svm(matrix, loss="squared-hinge", order="shuffled")
+    problem = Svm(matrix, loss=SQUARED_HINGE, order="shuffled")
     runs = Descent(problem.quadratic, prove(problem, Request()).evidence.geometry)
     dense = runs.follow(runs.start_at(None), 1e-9)
     diagonal = (features**2).sum(axis=1) + 0.5

@@ -39,6 +39,7 @@ from verified.data.arrays import check_alignment
 from verified.data.messages import counted, listed, quoted
 from verified.errors import InputError
 from verified.memory import require_memory
+from verified.problem.losses import loss_named
 from verified.problem.model import Model
 from verified.problem.svm import Kernel
 
@@ -178,7 +179,7 @@ def _linear_svc(
 ) -> tuple[list[BinaryProblem], Voting]:
     parameters = linear_parameters(estimator)
     bias = _double("intercept_scaling", parameters["intercept_scaling"] if parameters["fit_intercept"] else 0)
-    loss: Any = our_spelling(parameters["loss"])
+    loss = loss_named(our_spelling(parameters["loss"]))
     training = Training(_exact(features), test, Kernel("linear"), _double("C", parameters["C"]), loss, bias)
     factors = linear_class_weights(parameters["class_weight"], estimator.classes_[classes], weights)[classes]
     voting, fitted = (

@@ -17,8 +17,9 @@ from verified.certificate.problem_json import Source
 from verified.check.optimum.voting import Voting
 from verified.errors import InputError
 from verified.problem.examples import Examples
+from verified.problem.losses import HINGE, Loss
 from verified.problem.model import Model, ModelProblem
-from verified.problem.svm import Kernel, KernelMatrix, Loss, Svm
+from verified.problem.svm import Kernel, KernelMatrix, Svm
 from verified.propose.optimum.model import needed_ridge
 
 THE_REST = "the rest"
@@ -33,7 +34,7 @@ class Training:
     test: SparseRationals | None
     kernel: Kernel
     C: fmpq
-    loss: Loss = "hinge"
+    loss: Loss = HINGE
     bias: fmpq = field(default_factory=fmpq)
     free_intercept: bool = False
 

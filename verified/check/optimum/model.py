@@ -113,7 +113,7 @@ def _signed_reference(problem: ModelProblem, evidence: ModelEvidence) -> Rationa
     """Return y∘z, once z is known to be feasible."""
     point, costs = evidence.reference, problem.costs
     require(point.shape == costs.shape, "the reference needs one entry for each example")
-    bounded = (problem.svm.loss == "hinge") | ~costs.nonzero()
+    bounded = (problem.svm.loss.capped) | ~costs.nonzero()
     outside = (point.compare(Rationals(np.zeros(len(point)))) < 0) | bounded & (point.compare(costs) > 0)
     require(not outside.any(), "the reference lies outside the box")
     signed = np.where(problem.signs > 0, point.exact(), -point.exact())
@@ -128,7 +128,7 @@ def _signed_reference(problem: ModelProblem, evidence: ModelEvidence) -> Rationa
 def compare_model(problem: ModelProblem, evidence: ModelEvidence, found: Products) -> Comparison:
     """Enclose the exact model and the given model's distance from it, from this evidence's `products`."""
     arithmetic, size, signs = found.squares.arithmetic, len(problem.svm), problem.signs
-    bias, hinge = problem.svm.matrix.bias, problem.svm.loss == "hinge"
+    bias, hinge = problem.svm.matrix.bias, problem.svm.loss.capped
     point = arithmetic.enclose(evidence.reference)
     bias_weight = point.dot(signs) * bias
     offset = bias_weight * bias if evidence.intercept is None else arithmetic.enclose(evidence.intercept)

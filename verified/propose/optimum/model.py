@@ -93,7 +93,7 @@ def _dual(problem: ModelProblem) -> Dual:
     kernel, costs = FloatKernel(problem), problem.costs.nearest
     if not (np.isfinite(kernel.diagonal).all() and np.isfinite(costs).all() and costs.any()):
         raise InputError(_TOO_LARGE if costs.any() else "every example has the weight 0")
-    ridge = np.where((costs > 0) & (problem.svm.loss != "hinge"), 1 / (2 * costs), 0.0)
+    ridge = np.where((costs > 0) & (not problem.svm.loss.capped), 1 / (2 * costs), 0.0)
     offset = nearest_float(problem.svm.matrix.bias**2)
     if problem.free_intercept:
         offset = _PENALTY * float(kernel.diagonal.mean() + 1 / costs[costs > 0].mean())
@@ -118,7 +118,7 @@ def _first_evidence(problem: ModelProblem, dual: Dual) -> ModelEvidence:
 
 def _ceilings(problem: ModelProblem) -> Floats:
     costs = problem.costs.nearest
-    return costs if problem.svm.loss == "hinge" else np.where(costs > 0, np.inf, 0.0)
+    return costs if problem.svm.loss.capped else np.where(costs > 0, np.inf, 0.0)
 
 
 def _start(problem: ModelProblem, dual: Dual) -> Floats:
@@ -131,7 +131,7 @@ def _start(problem: ModelProblem, dual: Dual) -> Floats:
         np.add.at(start, _nearest_rows(problem), np.abs(model.coefficients.nearest))
     elif dual.kernel.linear:
         shortfall = np.maximum(1 - signs * _linear_scores(problem), 0)
-        start = costs * (shortfall > 0 if problem.svm.loss == "hinge" else 2 * shortfall)
+        start = costs * (shortfall > 0 if problem.svm.loss.capped else 2 * shortfall)
     start = np.clip(np.nan_to_num(start), 0, _ceilings(problem))
     start = np.where(np.isclose(start, _ceilings(problem), rtol=1e-7, atol=0), costs, start)
     if isinstance(model.support, tuple) or problem.free_intercept:
@@ -183,7 +183,7 @@ def _refined(
     )
     scores = kernel.times(arithmetic, rows, placed(Rationals.of_fractions(signed), rows, len(kernel)))
     gradient = scores + shift - problem.signs
-    if problem.svm.loss != "hinge":
+    if not problem.svm.loss.capped:
         gradient += Rationals.of(
             [a / (2 * cost) if cost else 0 for a, cost in zip(signed, costs, strict=True)]
         )

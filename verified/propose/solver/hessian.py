@@ -19,7 +19,7 @@ from verified.check.definiteness.form import Group
 from verified.memory import require_memory
 from verified.problem.factored import FactoredHessian
 from verified.problem.hessian import Hessian
-from verified.problem.normalized import DenseHessian
+from verified.problem.normalized import EntrywiseHessian
 from verified.problem.sparse import SparseHessian
 from verified.progress import announce
 from verified.propose.solver.structured import Solve, structured_solver
@@ -264,5 +264,5 @@ def float_hessian(hessian: Hessian) -> FloatHessian:
         scaling = diags_array(enclosure.inverse_scale.approx() * enclosure.gram.signs)
         sparse = (scaling @ enclosure.gram.features.approx()).tocsr()
         return SparseFloats(sparse, enclosure.extra_diagonal(slice(None)).approx())
-    assert isinstance(enclosure, DenseHessian)
+    assert isinstance(enclosure, EntrywiseHessian)
     return DenseFloats(enclosure.matrix.approx())

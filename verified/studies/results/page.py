@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from verified.report.text import printable
 from verified.studies.results.figures import Picture
-from verified.studies.results.tables import Table, as_text
+from verified.studies.results.tables import ResultTable, as_text
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -103,7 +103,7 @@ def html_report(
     title: str,
     lead: Sequence[str],
     pictures: Sequence[tuple[Picture, bytes]],
-    tables: Sequence[Table],
+    tables: Sequence[ResultTable],
     expected: bool,
 ) -> str:
     """`lead` holds the opening paragraphs, and each picture comes with its PNG. `expected` is as in a row."""
@@ -155,7 +155,7 @@ def _picture(picture: Picture, png: bytes) -> str:
     return f"{_heading(picture.title, picture.caption)}\n{image}"
 
 
-def _table(table: Table) -> str:
+def _table(table: ResultTable) -> str:
     def line(tag: str, cells: Sequence[str]) -> str:
         openings = [f'{tag} class="label"'] * table.labels + [tag] * (len(cells) - table.labels)
         inner = "".join(

@@ -35,7 +35,7 @@ _EXPECTED_BRACKET = (
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultTable:
     """Cells are raw text, which each form escapes in its own way. The first `labels` columns are words."""
 
     title: str
@@ -46,7 +46,7 @@ class Table:
     on_terminal: bool = True
 
 
-def grid_tables(rows: Sequence[CellResult], tolerance: float) -> list[Table]:
+def grid_tables(rows: Sequence[CellResult], tolerance: float) -> list[ResultTable]:
     kernels = grouped(rows, lambda row: row.kernel)
     tables = [
         _data_table(rows),
@@ -58,7 +58,7 @@ def grid_tables(rows: Sequence[CellResult], tolerance: float) -> list[Table]:
     return [table for table in tables if table.body]
 
 
-def order_tables(rankings: Mapping[str, Ranking], tolerance: float) -> list[Table]:
+def order_tables(rankings: Mapping[str, Ranking], tolerance: float) -> list[ResultTable]:
     """`rankings` are keyed by the name of the file that holds the best order."""
     settings = list(rankings.values())
     rows = [row for ranking in settings for row in ranking.rows]
@@ -66,17 +66,17 @@ def order_tables(rankings: Mapping[str, Ranking], tolerance: float) -> list[Tabl
     return [table for table in (*tables, _trouble_table(rows)) if table.body]
 
 
-def _data_table(rows: Sequence[CellResult]) -> Table:
+def _data_table(rows: Sequence[CellResult]) -> ResultTable:
     body = []
     for name, members in grouped(rows, lambda row: row.data).items():
         unit = next((row.gamma / row.ratio for row in members if row.gamma and row.ratio), None)
         shown = MISSING if unit is None else f"{nearest_float(unit):.4g}"
         body.append([name, f"{members[0].size:,}", f"{members[0].features:,}", shown])
     caption = "1/γ₀ is the median squared distance of distinct examples. All-zero features are not counted."
-    return Table("Data", caption, ["data", "examples", "features", "γ₀"], body, on_terminal=False)
+    return ResultTable("Data", caption, ["data", "examples", "features", "γ₀"], body, on_terminal=False)
 
 
-def _kernel_table(rows: Sequence[CellResult]) -> Table:
+def _kernel_table(rows: Sequence[CellResult]) -> ResultTable:
     mean = "expected, " if rows[0].expected else ""
     columns: Columns = {
         "data": lambda row: row.data,
@@ -92,10 +92,10 @@ def _kernel_table(rows: Sequence[CellResult]) -> Table:
     caption = _EXPECTED_BRACKET if rows[0].expected else _BRACKET
     if set(header) & set(_BOUND_NAMES.values()):
         caption += " The named bounds are lower bounds too; a dash means that one was not proved."
-    return Table(f"Kernel: {rows[0].kernel}", caption, header, body)
+    return ResultTable(f"Kernel: {rows[0].kernel}", caption, header, body)
 
 
-def _sweeps_table(rows: Sequence[CellResult], tolerance: float) -> Table:
+def _sweeps_table(rows: Sequence[CellResult], tolerance: float) -> ResultTable:
     rows = [row for row in rows if row.claims and (row.claims.budget or row.claims.count)]
     expected = any(row.expected for row in rows)
     columns: Columns = {
@@ -118,7 +118,7 @@ def _sweeps_table(rows: Sequence[CellResult], tolerance: float) -> Table:
         "a dash there means that the run was cut short or not made.",
     }
     caption = f"Sweeps from 0 to a relative gap of {_tidy(f'{tolerance:.3g}')}. "
-    return Table("Sweeps", caption + " ".join(filter(None, map(meanings.get, header))), header, body, 2)
+    return ResultTable("Sweeps", caption + " ".join(filter(None, map(meanings.get, header))), header, body, 2)
 
 
 def _filled(columns: Columns, rows: Sequence[CellResult]) -> tuple[list[str], list[tuple[str, ...]]]:
@@ -148,7 +148,7 @@ def _bound_column(name: str) -> Callable[[CellResult], str]:
     return lambda row: _below(row.bound(name))
 
 
-def _gain_table(rows: Sequence[CellResult]) -> Table:
+def _gain_table(rows: Sequence[CellResult]) -> ResultTable:
     body = []
     for kernel, members in grouped(rows, lambda row: row.kernel).items():
         widths = [as_float(row.at_most / row.at_least) for row in members if row.at_most and row.at_least]
@@ -156,7 +156,9 @@ def _gain_table(rows: Sequence[CellResult]) -> Table:
         body.append([kernel, f"{len(widths)} of {len(members)}", *map(_median, (widths, *gains))])
     header = ["kernel", "proved", "at most / at least", "spectral / Wang–Lin", "spectral / Gauss–Seidel"]
     caption = "Medians over the cells that have both figures, with the number of those cells in brackets."
-    return Table("Ratios of the expected decrease" if rows[0].expected else "Ratios", caption, header, body)
+    return ResultTable(
+        "Ratios of the expected decrease" if rows[0].expected else "Ratios", caption, header, body
+    )
 
 
 def _median(values: Sequence[float]) -> str:
@@ -164,15 +166,15 @@ def _median(values: Sequence[float]) -> str:
     return f"{_tidy(f'{statistics.median(known):.3g}')} ({len(known)})" if known else MISSING
 
 
-def _trouble_table(rows: Sequence[CellResult]) -> Table:
+def _trouble_table(rows: Sequence[CellResult]) -> ResultTable:
     body = [[row.title, row.status, row.note] for row in rows if row.status != "proved"]
     caption = (
         "An inconclusive cell still has a certificate. A failed one has none; the next run tries it again."
     )
-    return Table("Cells without a rate", caption, ["cell", "status", "reason"], body, labels=3)
+    return ResultTable("Cells without a rate", caption, ["cell", "status", "reason"], body, labels=3)
 
 
-def _spread_table(rankings: Sequence[Ranking], tolerance: float) -> Table:
+def _spread_table(rankings: Sequence[Ranking], tolerance: float) -> ResultTable:
     body = []
     for ranking in rankings:
         rows = ranking.rows
@@ -193,12 +195,12 @@ def _spread_table(rankings: Sequence[Ranking], tolerance: float) -> Table:
         f"{_BRACKET} Sweeps are counted from 0 to a relative gap of {_tidy(f'{tolerance:.3g}')}. "
         "The measured ones come from a run in floating point, and are not proved."
     )
-    return Table(
+    return ResultTable(
         "Spread over orders", caption, ["setting", "figure", "orders", "least", "median", "most"], body, 2
     )
 
 
-def _agreement_table(rankings: Sequence[Ranking]) -> Table:
+def _agreement_table(rankings: Sequence[Ranking]) -> ResultTable:
     body = [
         [
             ranking.title,
@@ -215,12 +217,12 @@ def _agreement_table(rankings: Sequence[Ranking]) -> Table:
         "and near 0 when one says nothing of the other. A relation is clear when its approximate 95% "
         "interval leaves out 0."
     )
-    return Table(
+    return ResultTable(
         "Do the rankings agree?", caption, ["setting", "rankings", "verdict", "ρ", "interval"], body, 3
     )
 
 
-def _best_table(rankings: Mapping[str, Ranking]) -> Table:
+def _best_table(rankings: Mapping[str, Ranking]) -> ResultTable:
     body = []
     for ranking in rankings.values():
         if (best := ranking.best) is not None:
@@ -234,7 +236,7 @@ def _best_table(rankings: Mapping[str, Ranking]) -> Table:
         "Each is saved in the folder 'orders', for certify's --order. It is the best of the drawn orders; "
         "the data's own order is not among them, and may be better."
     )
-    return Table("The order with the best proved bound", caption, header, body)
+    return ResultTable("The order with the best proved bound", caption, header, body)
 
 
 def _sweeps(count: float) -> str:
@@ -259,7 +261,7 @@ def _tidy(number: str) -> str:
     return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", number)
 
 
-def as_text(table: Table) -> str:
+def as_text(table: ResultTable) -> str:
     lines = [[printable(cell) for cell in line] for line in (table.header, *table.body)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     aligned = [
@@ -274,7 +276,7 @@ def as_text(table: Table) -> str:
     )
 
 
-def as_markdown(tables: Sequence[Table]) -> str:
+def as_markdown(tables: Sequence[ResultTable]) -> str:
     parts = []
     for table in tables:
         rule = ["---" if index < table.labels else "--:" for index in range(len(table.header))]

@@ -16,7 +16,7 @@ from verified.studies.results.figures import Picture, draw_picture, grid_picture
 from verified.studies.results.order_ranking import Ranking, rank_orders
 from verified.studies.results.page import html_report
 from verified.studies.results.row import CellResult, csv_bytes, fields
-from verified.studies.results.tables import Table, as_markdown, as_text, grid_tables, order_tables
+from verified.studies.results.tables import ResultTable, as_markdown, as_text, grid_tables, order_tables
 from verified.studies.solving import describe
 
 RESULTS, TABLES, REPORT = "results.csv", "tables.md", "report.html"
@@ -25,7 +25,7 @@ RESULTS, TABLES, REPORT = "results.csv", "tables.md", "report.html"
 @dataclass(frozen=True)
 class Summary:
     rows: Sequence[CellResult]
-    tables: Sequence[Table]
+    tables: Sequence[ResultTable]
     rankings: dict[str, Ranking]  # by the name of the file for the best order
     files: Sequence[str]
     skipped: Sequence[str]
@@ -163,6 +163,6 @@ def _options_sentence(cell: Cell) -> str:
     bias = f"a bias feature of {format_rational(matrix.bias)}" if matrix.bias else "no bias"
     scaled = ", on features scaled to [−1, 1]" if matrix.scale else ""
     return (
-        f"Each cell is the dual problem of an SVM with the {problem.loss} loss and {bias}{scaled}. "
+        f"Each cell is the dual problem of an SVM with the {problem.loss.name} loss and {bias}{scaled}. "
         f"A sweep visits the examples {order}."
     )

@@ -1,0 +1,1 @@
+"""A fitted model as an exact statement: what was to be minimized, and what the library stored."""
