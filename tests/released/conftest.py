@@ -1,6 +1,9 @@
 """The released contract, tested as a user meets it: by `import verified` and by the commands alone.
 
 A later release may add fields, sharpen bounds and reword messages. If a test here fails, mend the product.
+
+A test runs among the frozen files of its `release`. That is the first one, unless its module overrides the
+fixture, or it takes a `frozen_KIND` argument: then it runs for each case of that kind in every release.
 """
 
 import json
@@ -14,8 +17,10 @@ from typing import NamedTuple
 
 import pytest
 
-FROZEN = Path(__file__).resolve().parents[1] / "frozen" / "30b54e5"
-COMMANDS = json.loads((FROZEN / "commands.json").read_bytes())
+FROZEN = Path(__file__).resolve().parents[1] / "frozen"
+COMMANDS = {
+    path.parent.name: json.loads(path.read_bytes()) for path in sorted(FROZEN.glob("*/commands.json"))
+}
 
 
 class Finished(NamedTuple):
@@ -29,22 +34,33 @@ class Finished(NamedTuple):
 
 
 def pytest_generate_tests(metafunc):
-    for fixture, command in (("frozen_certify", "certify"), ("frozen_study", "study")):
-        if fixture in metafunc.fixturenames:
-            cases = [{"name": name, **case} for name, case in COMMANDS[command].items()]
-            metafunc.parametrize(fixture, cases, ids=list(COMMANDS[command]))
+    for fixture in metafunc.fixturenames:
+        if fixture.startswith("frozen_"):
+            cases = [
+                pytest.param(release, {"name": name, **case}, id=f"{release}-{name}")
+                for release, kinds in COMMANDS.items()
+                for name, case in kinds.get(fixture.removeprefix("frozen_"), {}).items()
+            ]
+            assert cases, fixture  # pytest would only skip the test
+            metafunc.parametrize(("release", fixture), cases)
 
 
 @pytest.fixture
-def commands():
-    return COMMANDS
+def release():
+    return "30b54e5"
+
+
+@pytest.fixture
+def commands(release):
+    return COMMANDS[release]
 
 
 @pytest.fixture(autouse=True)
-def frozen(tmp_path, monkeypatch):
+def frozen(release, tmp_path, monkeypatch):
     """A copy of the frozen files but the studies, entered at certificates/ by a user without a key."""
     copy = tmp_path / "frozen"
-    shutil.copytree(FROZEN, copy, ignore=shutil.ignore_patterns("studies"), copy_function=shutil.copyfile)
+    ignore = shutil.ignore_patterns("studies")
+    shutil.copytree(FROZEN / release, copy, ignore=ignore, copy_function=shutil.copyfile)
     (copy / "throwaway_key").chmod(0o600)
     monkeypatch.chdir(copy / "certificates")
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
@@ -53,8 +69,8 @@ def frozen(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def studies(frozen):
-    shutil.copytree(FROZEN / "studies", frozen / "studies")
+def studies(release, frozen):
+    shutil.copytree(FROZEN / release / "studies", frozen / "studies")
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """Released certificates audit whole, and the commands that made them still mean the same."""
 
 import json
+import lzma
 from fractions import Fraction
 from pathlib import Path
 
@@ -27,6 +28,7 @@ def fields(value, prefix=""):
     return {name for k, v in stated.items() for name in (prefix + k, *fields(v, f"{prefix}{k}."))}
 
 
+@pytest.mark.parametrize("release", ["30b54e5", "228b9c3"])
 @pytest.mark.parametrize("arithmetic", ["auto", "arb"])
 def test_each_is_accepted_with_all_its_claims(run, cut_to, commands, arithmetic):
     names = {*commands["certify"], "arrays"}
@@ -51,12 +53,22 @@ def test_a_loaded_one_has_the_claims_of_its_file(frozen_certify):
         assert getattr(certificate, field) == exact(claims.get(field))
     assert certificate.bounds == {theorem: exact(x) for theorem, x in claims["bounds"].items() if x}
     assert certificate.gauss_seidel_attained is claims.get("gauss_seidel_attained", False)
-    for field, parts in (("budget", ["tolerance", "sweeps"]), ("sublevel", ["gap", "decrease_at_least"])):
+    for field, parts in (
+        ("budget", ["tolerance", "sweeps", "sweeps_99"]),
+        ("sublevel", ["gap", "decrease_at_least"]),
+        ("count", ["tolerance", "at_least", "at_most"]),
+    ):
         if (stated := claims.get(field)) is None:
             assert getattr(certificate, field) is None
         else:
-            assert all(getattr(getattr(certificate, field), part) == exact(stated[part]) for part in parts)
+            for part in parts:
+                assert getattr(getattr(certificate, field), part) == exact(stated.get(part))
+    assert certificate.in_expectation is (payload(name)["problem"]["order"] == "shuffled")
+    assert certificate.model is None
     screened = [(claims["at_lower"], claims["at_upper"])]
+    if rows := frozen_certify.get("rows"):
+        assert certificate.rows == rows
+        screened = [tuple([rows[each] for each in side] for side in screened[0])]
     if name == "pair":  # rows of the whole file would do too, where the class "c" is left out
         screened.append(([4], [3]))
     assert (certificate.at_lower, certificate.at_upper) in screened
@@ -69,11 +81,13 @@ def test_a_loaded_one_has_the_claims_of_its_file(frozen_certify):
 
 def test_the_same_flags_state_the_same_problem_and_prove_as_much(run, cut_to, frozen_certify):
     released = payload(frozen_certify["name"])
-    done = run(f"verified.certify {frozen_certify['flags']} --out fresh.json --json")
+    out = "" if "default" in frozen_certify else "--out fresh.json"
+    done = run(f"verified.certify {frozen_certify['flags']} {out} --json")
     assert done.status == frozen_certify["status"], done.err
-    fresh = json.loads(Path("fresh.json").read_bytes())["payload"]
+    path = Path(frozen_certify.get("default", "fresh.json"))
+    fresh = json.loads(path.read_bytes())["payload"]
     assert cut_to(released["problem"], fresh["problem"]) == released["problem"]
-    assert verified.load("fresh.json").audit()
+    assert verified.load(path).audit()
 
     old, new = released["claims"], done.json["claims"]
     assert new == fresh["claims"] and fields(old) <= fields(new)
@@ -86,9 +100,12 @@ def test_the_same_flags_state_the_same_problem_and_prove_as_much(run, cut_to, fr
         assert least / 2 <= exact(new["decrease_at_least"]) <= most and least <= exact(
             new["decrease_at_most"]
         )
-    for claim, asked in (("budget", "tolerance"), ("budget", "start"), ("sublevel", "gap")):
-        if asked in (old.get(claim) or {}):
+    for claim in ("budget", "count", "sublevel"):
+        for asked in {"tolerance", "start", "gap"}.intersection(old.get(claim) or {}):
             assert exact(new[claim][asked]) == exact(old[claim][asked])
+    if count := old.get("count"):
+        assert int(new["count"]["at_least"]) <= int(count["at_most"])
+        assert int(count["at_least"]) <= int(new["count"]["at_most"])
 
 
 def test_they_hold_every_kind_of_evidence(commands):
@@ -104,6 +121,29 @@ def test_they_hold_every_kind_of_evidence(commands):
         *(f"claims.{name}" for name in claims.split()),
         *(f"problem.data.{name}" for name in ("embedded", "dataset", "file", "reading")),
     }
+
+
+@pytest.mark.parametrize("release", ["228b9c3"])
+def test_they_hold_what_the_second_format_added(commands):
+    geometry = "ray cap dependent.weights dependent.ray.basis dependent.cap"
+    assert fields([payload(name) for name in (*commands["certify"], "arrays")]) >= {
+        *(f"evidence.geometry.{name}" for name in geometry.split()),
+        *(f"problem.data.reading.{name}" for name in ("one_hot", "drop_incomplete", "symmetrize")),
+        *("claims.count.start", "claims.budget.sweeps_99"),
+        *("evidence.spectral.growth_share", "producer.rows_left_out"),
+    }
+
+
+@pytest.mark.parametrize("release", ["228b9c3"])
+@pytest.mark.parametrize(
+    ("name", "field"),
+    [("packed", "evidence.geometry.reference.common"), ("sparse", "problem.data.embedded.features.lengths")],
+)
+def test_a_large_one_is_accepted(name, field):
+    for file in (f"{name}.svm", f"{name}.certificate.json"):
+        Path(file).write_bytes(lzma.decompress(Path(f"../large/{file}.xz").read_bytes()))
+    assert field in fields(payload(name))
+    assert verified.load(f"{name}.certificate.json").audit(trust="../allowed_signers")
 
 
 def test_one_without_data_takes_them_from_the_auditor():

@@ -114,6 +114,20 @@ def test_a_damaged_cell_is_proved_again_with_the_same_options(run, commands, cut
     assert_audited(run, folder, 1)
 
 
+@pytest.mark.parametrize("release", ["228b9c3"])
+def test_the_same_flags_make_the_same_shuffled_cells_afresh(run, commands, cut_to):
+    done = run(f"verified study {commands['study']['shuffled']['flags']} --jobs 1 --out fresh {KEY} --json")
+    assert done.status == 0, done.err
+    folder = Path("../studies/shuffled")
+    for old, new in zip(results(folder), results("fresh"), strict=True):
+        assert [column for column, value in old.items() if value and not new[column]] == []
+        for column in ("certificate", "order", "guarantee", "gamma", "budget_tolerance"):
+            assert new[column] == old[column]
+        released = json.loads((folder / old["certificate"]).read_bytes())["payload"]["problem"]
+        fresh = json.loads(Path("fresh", new["certificate"]).read_bytes())["payload"]["problem"]
+        assert cut_to(released, fresh) == released
+
+
 def test_a_worker_that_dies_is_status_1(run, monkeypatch):
     monkeypatch.setattr(sys, "executable", shutil.which("false"))
     assert run(ONE_CELL).status == 1
