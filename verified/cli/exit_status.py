@@ -11,6 +11,7 @@ from verified.data.messages import Fixable
 from verified.errors import InputError
 from verified.report.spelling import ASCII_SPELLING
 from verified.report.text import tell
+from verified.wording import Message, Text
 
 SUCCESS, REJECTED, BAD_INPUT, INCONCLUSIVE = 0, 1, 2, 3
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
@@ -36,7 +37,7 @@ def run(body: Callable[[], int], typed: Sequence[str] = ()) -> int:
     except InputError as error:
         if isinstance(error, Fixable) and typed:
             return _fail(BAD_INPUT, *_with_working_command(error, typed))
-        return _fail(BAD_INPUT, f"error: {error}")
+        return _fail(BAD_INPUT, Message("error: ", error.message))
     except MemoryError:
         return _fail(BAD_INPUT, "error: the memory ran out")
     except KeyboardInterrupt:
@@ -58,7 +59,7 @@ def _with_working_command(error: Fixable, typed: Sequence[str]) -> list[str]:
     ]
 
 
-def _fail(status: int, *lines: str) -> int:
+def _fail(status: int, *lines: Text) -> int:
     with suppress(OSError):
         for line in lines:
             tell(line)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from verified.report.rows import Section
 from verified.report.text import printable
+from verified.wording import Text, with_keywords
 
 _STYLE = 'style="text-align:left;vertical-align:top;white-space:pre-wrap"'
 
@@ -22,5 +23,5 @@ def _table_rows(sections: Sequence[Section]) -> Iterator[str]:
             yield f"<td {_STYLE}>{_escaped(row.label)}</td><td {_STYLE}>{lines}</td>"
 
 
-def _escaped(text: str) -> str:
-    return html.escape(printable(text))
+def _escaped(text: Text) -> str:
+    return html.escape(printable(with_keywords(text)))

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from verified.wording import Text
+
 
 @dataclass(frozen=True)
 class Row:
     """A labelled line with further lines under it. A `verbatim` row is for copying, and is never wrapped."""
 
     label: str
-    text: str
-    details: Sequence[str] = ()
+    text: Text
+    details: Sequence[Text] = ()
     verbatim: bool = False
 
 

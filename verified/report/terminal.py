@@ -6,13 +6,15 @@ from collections.abc import Iterator, Sequence
 
 from verified.report.rows import Row, Section
 from verified.report.text import printable
+from verified.wording import Spelling, with_flags
 
 _MARGIN = 15
 
 
-def as_text(sections: Sequence[Section]) -> str:
+def as_text(sections: Sequence[Section], spell: Spelling = with_flags) -> str:
     width = min(max(shutil.get_terminal_size((110, 24)).columns, 60), 110)
-    return "\n\n".join("\n".join(_section_lines(section, width)) for section in sections if section.rows)
+    blocks = ("\n".join(_section_lines(section, width, spell)) for section in sections if section.rows)
+    return "\n\n".join(blocks)
 
 
 def as_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
@@ -21,18 +23,19 @@ def as_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
-def _section_lines(section: Section, width: int) -> Iterator[str]:
+def _section_lines(section: Section, width: int, spell: Spelling) -> Iterator[str]:
     if section.heading:
         yield printable(section.heading)
     for row in section.rows:
         label = printable(f"  {row.label} " if section.heading else f"{row.label} ")
-        for line in _wrapped(row, width - _MARGIN):
+        for line in _wrapped(row, width - _MARGIN, spell):
             yield label.ljust(_MARGIN) + line
             label = ""
 
 
-def _wrapped(row: Row, width: int) -> Iterator[str]:
-    for text in map(printable, (row.text, *row.details)):
+def _wrapped(row: Row, width: int, spell: Spelling) -> Iterator[str]:
+    for line in (row.text, *row.details):
+        text = printable(spell(line))
         if row.verbatim:
             yield text
         else:

@@ -2,15 +2,17 @@
 
 import sys
 
+from verified.wording import Text, with_flags
+
 
 def printable(text: str) -> str:
     """Return `text` on one line, with control, bidi and other non-printing characters as escapes."""
     return "".join(c if c.isprintable() and c not in _BLANK else ascii(c)[1:-1] for c in text)
 
 
-def tell(message: str) -> None:
-    """Print one line that is no part of the result."""
-    print(printable(message), file=sys.stderr)
+def tell(message: Text) -> None:
+    """Print one line that is no part of the result. Its options are spelled as flags."""
+    print(printable(with_flags(message)), file=sys.stderr)
 
 
 # Unicode counts these as letters, marks or symbols, but they show nothing.
