@@ -45,7 +45,8 @@ def modules_loaded_by(script, folder):
 @pytest.mark.parametrize("package", ["problem", "arithmetic", "check"])
 def test_the_trusted_packages_import_no_front_end_report_or_command(package):
     allowed = [
-        f"verified.{name}" for name in ("problem", "arithmetic", "check", "errors", "memory", "progress")
+        f"verified.{name}"
+        for name in ("problem", "arithmetic", "check", "errors", "memory", "progress", "wording")
     ]
     ours = {name for name in imports_of(f"verified/{package}") if within(name, "verified", "exact")}
     assert {name for name in ours if not within(name, *allowed)} == set()

@@ -35,7 +35,10 @@ class Option(_Unspelled):
         return [flag, *values]
 
     def as_flag(self) -> str:
-        return " ".join(shlex.quote(word) if word.isprintable() else repr(word) for word in self.words())
+        flag, *values = self.words()
+        # A value may be a stranger's, and must not pass for another flag.
+        shown = [repr(value) if value.startswith("-") else _typed(value) for value in values]
+        return " ".join([_typed(flag), *shown])
 
     def as_keyword(self) -> str:
         if self.name in _FUNCTIONS:
@@ -90,3 +93,7 @@ def joined(separator: str, texts: Iterable[Text]) -> Message:
     for text in texts:
         parts += [separator, text]
     return Message(*parts[1:])
+
+
+def _typed(word: str) -> str:
+    return shlex.quote(word) if word.isprintable() else repr(word)

@@ -5,33 +5,10 @@ from pathlib import Path
 import pytest
 
 import verified
-from verified.api.keywords import in_keywords, suggestion
+from verified.api.keywords import suggestion
 from verified.api.svm_options import SvmOptions
 from verified.certify import main
-
-
-@pytest.mark.parametrize(
-    ("message", "expected"),
-    [
-        ("name one with --label-column NAME", "name one with label_column=NAME"),
-        (
-            "--ignore-columns leaves it out (see --format)",
-            "ignore_columns=... leaves it out (see format=...)",
-        ),
-        ("add --one-hot --ignore-columns 'a b' 'c'.", "add one_hot=True, ignore_columns=['a b', 'c']."),
-        ("say --header or --no-header", "say header=True or header=False"),
-        ("try --order shuffled, or -C 0.1", "try order='shuffled', or C='0.1'"),
-        ("--scale maps them; --gamma scale too", "scale=True maps them; gamma='scale' too"),
-        ("the certificate's --sample-weights aren't", "the certificate's sample_weight=... aren't"),
-        (
-            "--classes names '--scale', not \"it's --levels\"",
-            "classes=... names '--scale', not \"it's --levels\"",
-        ),
-        ("a--b, x/--data, --data.csv and -Cats", "a--b, x/--data, --data.csv and -Cats"),
-    ],
-)
-def test_flags_become_keywords(message, expected):
-    assert in_keywords(message) == expected
+from verified.wording import Option
 
 
 def test_every_flag_that_a_message_may_name_has_its_keyword(capsys):
@@ -39,16 +16,11 @@ def test_every_flag_that_a_message_may_name_has_its_keyword(capsys):
     flags = set(re.findall(r"(?<![\w-])(?:--[a-z][\w-]*|-C)", capsys.readouterr().out))
     flags -= {"--help", "--dataset", "--data", "--problem", "--out", "--plot", "--json", "--model"}
     functions = [getattr(verified, name) for name in verified.__all__] + [verified.Problem.certify]
-    parameters = {
-        name: parameter
-        for function in filter(inspect.isfunction, functions)
-        for name, parameter in inspect.signature(function).parameters.items()
-    }
+    keywords = set(SvmOptions.__annotations__)
+    for function in filter(inspect.isfunction, functions):
+        keywords.update(inspect.signature(function).parameters)
     assert len(flags) > 25
-    for flag in flags:
-        keyword, value = in_keywords(flag).split("=")
-        kind = SvmOptions.__annotations__.get(keyword) or parameters[keyword].annotation
-        assert (value != "...") == (kind in (bool, bool | None)), flag
+    assert flags <= {Option(keyword).as_flag() for keyword in keywords}
 
 
 def test_errors_name_keywords_and_leave_the_users_text_alone(tmp_path):

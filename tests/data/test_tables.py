@@ -158,7 +158,7 @@ def test_dropping_rows_is_not_suggested_at_the_cost_of_a_class(read):
 
 def test_a_refusal_offers_no_flags_that_fail(read, refusal):
     message = refusal(read, "u,v,label\n1,5,a\n2,?,a\n3,7,a\n")
-    assert "only one class" in message and "These flags work" not in message
+    assert "only one class" in message and "These options work" not in message
 
 
 def test_incomplete_rows_of_other_forms(read, table):
@@ -224,4 +224,4 @@ def test_every_remedy_works(read, rows, has_header):
     except Fixable as error:
         assert set(read(text, **error.remedy).examples.labels) == {-1, 1}
     except InputError as error:
-        assert "These flags work" not in str(error)
+        assert "These options work" not in str(error)

@@ -4,16 +4,15 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
 from typing import TypeAlias, cast
 
-from verified.api.keywords import in_keywords
 from verified.errors import InputError
 from verified.progress import Listener, listening
 from verified.report.notebook import as_html
-from verified.report.rows import Row, Section
+from verified.report.rows import Section
 from verified.report.terminal import as_text
 from verified.report.text import tell
+from verified.wording import with_keywords
 
 Progress: TypeAlias = bool | Callable[[str], object] | None
 
@@ -24,27 +23,11 @@ class Shown(ABC):
     @abstractmethod
     def _sections(self) -> list[Section]: ...
 
-    @abstractmethod
-    def _own_texts(self) -> list[object]:
-        """The user's names and paths that the report may hold outside quotes."""
-
     def __repr__(self) -> str:
-        return as_text(self._respelled())
+        return as_text(self._sections(), with_keywords)
 
     def _repr_html_(self) -> str:
-        return as_html(self._respelled())
-
-    def _respelled(self) -> list[Section]:
-        own = self._own_texts()
-
-        def respelled(row: Row) -> Row:
-            text, *details = (in_keywords(line, own) for line in (row.text, *row.details))
-            return replace(row, text=text, details=details)
-
-        return [
-            Section(in_keywords(section.heading, own), list(map(respelled, section.rows)))
-            for section in self._sections()
-        ]
+        return as_html(self._sections())
 
 
 def showing_progress(progress: Progress) -> AbstractContextManager[None]:

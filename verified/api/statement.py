@@ -21,6 +21,7 @@ from verified.problem.box import BoxProblem
 from verified.problem.svm import Svm
 from verified.report.problem import problem_rows
 from verified.report.rows import Row
+from verified.wording import Text
 
 SMALL_PROBLEM, SMALL_ARRAYS = 10_000, 1_000_000  # numbers, up to which the data are embedded unasked
 
@@ -34,7 +35,7 @@ class Statement:
     rows: tuple[int, ...]
     embed: bool
     source: Source = field(default_factory=Source)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Text, ...] = ()
     path: Path | None = None
 
     @property
@@ -96,7 +97,7 @@ def state_examples(loaded: LoadedExamples, options: SvmOptions, scale_remedy: st
 
 
 def state_quadratic(problem: BoxProblem, symmetrize: bool) -> Statement:
-    notes: list[str] = []
+    notes: list[Text] = []
     source = Source(reading=ReadOptions(symmetrize=symmetrize))
     if symmetrize:
         problem = with_symmetric_matrix(problem, notes)

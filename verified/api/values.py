@@ -26,7 +26,7 @@ def number(name: str, value: object) -> fmpq:
     try:
         return to_rational(value)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{name}: ", error.message) from None
 
 
 def optional_number(name: str, value: object) -> fmpq | None:

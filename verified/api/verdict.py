@@ -1,14 +1,13 @@
 """What `Certificate.audit` returns."""
 
-import os
 from collections.abc import Iterable
 from typing import Literal
 
-from verified.api.keywords import in_keywords
 from verified.api.showing import Shown
 from verified.certificate.audit import Audit
 from verified.report.audit import verdict_rows
 from verified.report.rows import Section
+from verified.wording import with_keywords
 
 
 class Verdict(Shown):
@@ -21,9 +20,8 @@ class Verdict(Shown):
     (True, 'proved', 'valid', 'not checked')
     """
 
-    def __init__(self, verdict: Audit, paths: Iterable[object] = ()) -> None:
+    def __init__(self, verdict: Audit, paths: Iterable[object] = ()) -> None:  # `paths` is an unused stand-in
         self._verdict = verdict
-        self._paths: list[object] = [str(path) for path in paths if isinstance(path, str | os.PathLike)]
 
     @property
     def accepted(self) -> bool:
@@ -38,7 +36,7 @@ class Verdict(Shown):
     @property
     def detail(self) -> str:
         """The reason for `mathematics`, in one line."""
-        return in_keywords(self._verdict.detail, self._paths)
+        return with_keywords(self._verdict.detail)
 
     @property
     def signature(self) -> Literal["valid", "invalid", "missing"]:
@@ -60,6 +58,3 @@ class Verdict(Shown):
 
     def _sections(self) -> list[Section]:
         return [Section(self._verdict.outcome.upper(), verdict_rows(self._verdict))]
-
-    def _own_texts(self) -> list[object]:
-        return self._paths

@@ -70,7 +70,7 @@ def read_certificate(path: Path) -> dict[str, Any]:
         try:
             return _parse(data)
         except InputError as error:
-            raise MalformedCertificate(f"{path} is not a well-formed certificate: {error}") from None
+            raise MalformedCertificate(f"{path} is not a well-formed certificate: ", error.message) from None
     except MemoryError:
         raise InputError(f"cannot read {path}: out of memory") from None
 
@@ -83,7 +83,7 @@ def write_certificate(
     try:
         _parse(data)
     except InputError as error:
-        raise InputError(f"cannot write {path}, as no audit could read it: {error}") from None
+        raise InputError(f"cannot write {path}, as no audit could read it: ", error.message) from None
     return write_atomically(path, data, replaceable=replaceable)
 
 

@@ -18,6 +18,7 @@ from verified.certificate import sshsig
 from verified.certificate.encoding import to_utf8
 from verified.errors import InputError
 from verified.files import create_atomically, read_at_most, write_atomically
+from verified.wording import Message, Option, Text
 
 _MAX_BYTES = 2**16
 _ARMOR = re.compile(rb"-----BEGIN OPENSSH PRIVATE KEY-----([^-]*)-----END OPENSSH PRIVATE KEY-----")
@@ -31,12 +32,13 @@ class Signer:
     created: bool = False
 
     @property
-    def notice(self) -> str | None:
+    def notice(self) -> Text | None:
         """What the user should be told about a key that was made just now."""
         if self.path is None:
-            return (
+            return Message(
                 f"signed with a temporary key, since none can be stored in {default_key_path().parent}; "
-                "for one that others can trust, give --key FILE"
+                "for one that others can trust, name a file with ",
+                Option("key"),
             )
         return f"made a new signing key at {self.path}" if self.created else None
 
@@ -91,7 +93,7 @@ def _read_key(path: Path, passphrase: str | None) -> Ed25519PrivateKey:
     try:
         return _parse_key(to_utf8(data), path, passphrase)
     except InputError as error:
-        raise InputError(f"cannot sign with {path}: {error}") from None
+        raise InputError(f"cannot sign with {path}: ", error.message) from None
 
 
 def _parse_key(data: bytes, path: Path, passphrase: str | None) -> Ed25519PrivateKey:

@@ -22,6 +22,7 @@ from verified.data.quadratic_files import read_quadratic, with_symmetric_matrix
 from verified.data.rounded import rounding_cause
 from verified.errors import InputError
 from verified.problem.box import BoxProblem
+from verified.wording import Option
 
 
 class DataUnavailable(InputError):
@@ -75,18 +76,20 @@ def _from_certificate(stated: dict[str, Any], folder: Path | None) -> Iterator[D
         else:
             data = _read(stated, beside(folder, source.file), source.reading)
     except InputError as error:
-        raise DataUnavailable(str(error)) from None
+        raise DataUnavailable(error.message) from None
     yield data
 
 
 def beside(folder: Path | None, name: str | None) -> Path:
     if folder is None or name is None:
-        raise InputError("the certificate does not hold its data; give them with --data")
+        raise InputError("the certificate does not hold its data; give them with ", Option("data"))
     with suppress(OSError, ValueError, RuntimeError):
         path = (folder / name).resolve()
         if path.parent == folder.resolve() and path.is_file():
             return path
-    raise InputError(f"the data file {name!r} is not in the certificate's folder; give it with --data")
+    raise InputError(
+        f"the data file {name!r} is not in the certificate's folder; give it with ", Option("data")
+    )
 
 
 def _from_auditor(stated: dict[str, Any], given: Path | Data) -> Iterator[Data]:
@@ -107,7 +110,7 @@ def _from_auditor(stated: dict[str, Any], given: Path | Data) -> Iterator[Data]:
         else:
             yield data
     if len(errors) == len(readings):
-        raise DataUnavailable(str(errors[0]))
+        raise DataUnavailable(errors[0].message)
 
 
 def _read(stated: dict[str, Any], path: Path, reading: ReadOptions) -> Data:
@@ -118,4 +121,4 @@ def _read(stated: dict[str, Any], path: Path, reading: ReadOptions) -> Data:
     try:
         return read_examples(path, reading).examples
     except Fixable as error:  # an audit takes no reading flags
-        raise InputError(error.bare_cause) from None
+        raise error.without_advice() from None

@@ -55,7 +55,7 @@ class AllowedSigners:
                 if entry := _parse_line(line.strip(" \t\r")):
                     entries.append(entry)
         except InputError as error:
-            raise InputError(f"{place}: {error}") from None
+            raise InputError(f"{place}: ", error.message) from None
         return cls(tuple(entries))
 
     def principals(self, public_key: str) -> list[str]:
@@ -95,7 +95,7 @@ def _check_key(key_type: str, text: str) -> None:
         if key_type == sshsig.KEY_TYPE:
             sshsig.ed25519_bytes(blob, 32)
     except InputError as error:
-        raise InputError(f"bad key: {error}") from None
+        raise InputError("bad key: ", error.message) from None
 
 
 def _parse_options(text: str) -> dict[str, str]:

@@ -12,6 +12,7 @@ from verified.report.audit import verdict_rows
 from verified.report.rows import Row, Section
 from verified.report.terminal import as_table, as_text
 from verified.report.text import printable
+from verified.wording import with_flags
 
 
 def text_report(results: list[Audited], skipped: list[Path], trust_given: bool) -> str:
@@ -75,7 +76,7 @@ def _as_json(audited: Audited) -> dict[str, Any]:
         "file": str(audited.path),
         "verdict": audited.outcome,
         "mathematics": unread if verdict is None else verdict.mathematics,
-        "detail": audited.detail,
+        "detail": with_flags(audited.detail),
         "signature": None if verdict is None else asdict(verdict.signature),
         "trust": "not checked" if verdict is None else verdict.trust,
         "principals": [] if verdict is None else verdict.principals,

@@ -15,6 +15,7 @@ from verified.cli.flags import add_flags
 from verified.cli.parser import Parser
 from verified.errors import InputError
 from verified.report.text import tell
+from verified.wording import Message
 
 _EXAMPLES = """\
 examples:
@@ -46,7 +47,7 @@ def _exact(args: argparse.Namespace) -> int:
         check_output(args.out, [] if args.key is None else [args.key])
         signer = load_signer(args.key)
         if signer.notice:
-            tell(f"{signer.notice} ({signer.fingerprint})")
+            tell(Message(signer.notice, f" ({signer.fingerprint})"))
     elif args.key is not None:
         raise InputError("--key signs a certificate, so it needs --out")
 

@@ -50,12 +50,13 @@ def run(body: Callable[[], int], typed: Sequence[str] = ()) -> int:
         return _fail(BAD_INPUT, f"error: {error}")
 
 
-def _with_working_command(error: Fixable, typed: Sequence[str]) -> list[str]:
+def _with_working_command(error: Fixable, typed: Sequence[str]) -> list[Text]:
+    remedy = [word for option in error.options for word in option.words()]
     return [
         f"error: {error.subject or 'the data'} cannot be read with these flags:",
-        *(f"  {cause}" for cause in error.causes),
+        *(Message("  ", cause.message) for cause in error.causes),
         "This command reads the data:",
-        command_line(*typed, *error.flags()),
+        command_line(*typed, *remedy),
     ]
 
 

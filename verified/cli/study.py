@@ -29,6 +29,7 @@ from verified.studies.folder import open_folder
 from verified.studies.plan import GAMMA_RULES, GRID_C, GRID_RATIOS, ORDER_SETTINGS, plan_cells
 from verified.studies.results.writing import report_names, summary_json, summary_text, write_reports
 from verified.studies.running import Solver, run_cells, solve_here
+from verified.wording import Message, with_flags
 from verified.workers import available_cores
 
 PROGRAM = "verified study"
@@ -66,10 +67,10 @@ def _study(args: argparse.Namespace) -> int:
     for data in dict.fromkeys(cell.data for cell in cells):
         advice = [] if args.scale or data.content is None else data.loaded.columns.scale_note()
         for note in (*data.notes, *advice):
-            tell(f"note: {data.label}: {note}")
+            tell(Message(f"note: {data.label}: ", note))
     signer = load_signer(args.key)
     if signer.notice is not None:
-        tell(f"note: {signer.notice}")
+        tell(Message("note: ", signer.notice))
     with ExitStack() as stack:
         solver: Solver = partial(solve_here, args.jobs or available_cores())
         if args.scheduler is not None:
@@ -157,7 +158,7 @@ def _positive(text: str) -> fmpq:
     try:
         number = parse_rational(text)
     except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+        raise argparse.ArgumentTypeError(with_flags(error.message)) from None
     if not number > 0:
         raise argparse.ArgumentTypeError(f"{text[:40]} is not positive")
     return number

@@ -7,6 +7,7 @@ from verified.data.cells import is_missing, looks_like_number
 from verified.data.messages import counted, quoted
 from verified.data.table import CellTable, Headings, TableBuilder
 from verified.errors import InputError
+from verified.wording import Text
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _CODE = re.compile(rf"""(?:{_QUOTED}|[^%'"]|(?<=\w)['"])*+""")  # a line up to its comment
@@ -21,7 +22,7 @@ def looks_like_arff(lines: list[str]) -> bool:
     return first.lower().startswith("@relation") and any(x.strip()[:5].lower() == "@data" for x in lines)
 
 
-def read_arff(lines: list[str], notes: list[str]) -> tuple[CellTable, int | None]:
+def read_arff(lines: list[str], notes: list[Text]) -> tuple[CellTable, int | None]:
     """Return a row for every instance, and the last column if it is nominal, which Weka takes for the class.
 
     As in Weka, what a sparse row leaves out is 0, or a nominal attribute's first value.
@@ -40,7 +41,7 @@ def read_arff(lines: list[str], notes: list[str]) -> tuple[CellTable, int | None
                 if value != "?" and column in declared:
                     _check_value(value, names[column], declared[column])
         except InputError as error:
-            raise InputError(f"line {number}: {error}") from None
+            raise InputError(f"line {number}: ", error.message) from None
         builder.add(number, row.values(), list(row))
     notes.append("ARFF format")
     return builder.table(Headings.of(names)), every[-1] if declared.get(every[-1]) else None

@@ -19,6 +19,7 @@ from verified.data.options import ReadOptions
 from verified.data.table import BYTES_PER_CELL, ONE, ZERO, CellTable, Headings
 from verified.errors import InputError
 from verified.memory import require_memory
+from verified.wording import Option, Text
 
 
 def examples_from_arrays(
@@ -55,10 +56,10 @@ def examples_from_arrays(
     )
 
     def read(tried: ReadOptions) -> LoadedExamples:
-        notes: list[str] = []
+        notes: list[Text] = []
         columns = sorted(set(range(width)) - headings.ignored(tried, notes))
         if width and not columns:
-            raise InputError("--ignore-columns leaves no column")
+            raise InputError(Option("ignore_columns"), " leaves no column")
         if table is not None:
             return assemble(rows_of(table, Selection(columns, texts), tried, notes), tried)
         # Finite numbers need no codes, which would treble the memory.
@@ -70,7 +71,7 @@ def examples_from_arrays(
     except Fixable as error:
         if reading:
             raise
-        raise InputError(error.bare_cause) from None
+        raise error.without_advice() from None
 
 
 def check_alignment(frame: Any, series: Any, name: str) -> None:

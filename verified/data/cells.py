@@ -12,6 +12,7 @@ from verified.arithmetic.numbers import parse_rational, to_rational
 from verified.arithmetic.rationals import Rationals
 from verified.data.messages import quoted
 from verified.errors import InputError
+from verified.wording import Option
 
 _MISSING = {"", "?", "na", "n/a", "#n/a", "<na>", "nan", "+nan", "-nan", "null", "\\n"}
 _NUMBER_LIKE = re.compile(r"[+\-−]?[.,]?[0-9][0-9.,/'’\s]*([eE][+\-−]?[0-9]+)?")
@@ -55,11 +56,15 @@ def parse_cell(text: str, decimal: str = ".", grouping: bool = False) -> fmpq:
     plain = text.replace("−", "-")
     if match := _GROUPED[decimal].fullmatch(plain):
         if not grouping:
-            raise InputError(f"{quoted(text)} may have a thousands separator; state the mark with --decimal")
+            raise InputError(
+                f"{quoted(text)} may have a thousands separator; state the mark with ", Option("decimal")
+            )
         plain = re.sub(r"[^0-9+-]", "", match[1]) + (match[2] or "")
     if decimal == ",":
         if "." in plain and looks_like_number(text):
-            raise InputError(f"{quoted(text)} has a point, but the decimal mark is ',' (see --decimal)")
+            raise InputError(
+                f"{quoted(text)} has a point, but the decimal mark is ',' (see ", Option("decimal"), ")"
+            )
         if _DECIMAL_COMMA.fullmatch(plain):
             plain = plain.replace(",", ".")
     try:
@@ -68,8 +73,8 @@ def parse_cell(text: str, decimal: str = ".", grouping: bool = False) -> fmpq:
         if is_missing(text):
             raise InputError("the value is missing" + (f" ({quoted(text)})" if text else "")) from None
         if looks_like_number(text) and re.search(r"[,'’\s]", plain):
-            message = f"{quoted(text)} is not a number with the decimal mark {decimal!r} (see --decimal)"
-            raise InputError(message) from None
+            message = f"{quoted(text)} is not a number with the decimal mark {decimal!r}"
+            raise InputError(message, " (see ", Option("decimal"), ")") from None
         raise
 
 

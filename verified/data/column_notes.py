@@ -12,6 +12,7 @@ import numpy as np
 from verified.arithmetic.sparse import SparseRationals, Table
 from verified.data.messages import listed
 from verified.data.table import Headings
+from verified.wording import Message, Option, Text
 
 _IDENTIFIER_NAME = re.compile(
     r"(?i:id|idx|index|key|row|no\.?|nr\.?|#|unnamed: 0|.*[ _.-]id|id[ _.-].*"
@@ -33,8 +34,8 @@ class Named(NamedTuple):
     choices: tuple[str, ...]
 
     @property
-    def flag(self) -> str:
-        return " ".join(["--ignore-columns", *(x if x.isdigit() else f"'{x}'" for x in self.choices)])
+    def option(self) -> Option:
+        return Option("ignore_columns", self.choices)
 
 
 class ColumnNotes(NamedTuple):
@@ -42,21 +43,25 @@ class ColumnNotes(NamedTuple):
     dwarfing: Named | None = None
     spread: str = ""  # the largest and the smallest column, where they are far apart
 
-    def identifier_note(self) -> list[str]:
+    def identifier_note(self) -> list[Text]:
         if self.identifiers is None:
             return []
-        remedy = f" (leave out with {self.identifiers.flag})" if self.identifiers.choices else ""
-        return [f"read as a feature, though it looks like an identifier: {self.identifiers.words}{remedy}"]
+        note = f"read as a feature, though it looks like an identifier: {self.identifiers.words}"
+        if self.identifiers.choices:
+            return [Message(note, " (leave out with ", self.identifiers.option, ")")]
+        return [note]
 
-    def scale_note(self, remedy: str | None = None) -> list[str]:
-        """Return the note for a problem whose features are not scaled. `remedy` replaces the flags."""
+    def scale_note(self, remedy: Text | None = None) -> list[Text]:
+        """Return the note for a problem whose features are not scaled. `remedy` replaces the options."""
         if not self.spread:
             return []
-        cause, flags = "the features differ widely in scale", "--scale maps every feature onto [-1, 1]"
+        cause = "the features differ widely in scale"
+        options = Message(Option("scale", True), " maps every feature onto [-1, 1]")
         if self.dwarfing is not None:
             cause = f"the other features are dwarfed by {self.dwarfing.words}"
-            flags += f", or leave out with {self.dwarfing.flag}" if self.dwarfing.choices else ""
-        return [f"{cause} ({self.spread}), which tends to slow the sweeps; {remedy or flags}"]
+            if self.dwarfing.choices:
+                options = Message(options, ", or leave out with ", self.dwarfing.option)
+        return [Message(f"{cause} ({self.spread}), which tends to slow the sweeps; ", remedy or options)]
 
 
 def column_notes(features: Table, headings: Headings, origins: Sequence[int]) -> ColumnNotes:

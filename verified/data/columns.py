@@ -8,10 +8,11 @@ from verified.data.cells import is_missing, looks_like_number, unquoted
 from verified.data.header import ASK_ABOUT_HEADER
 from verified.data.labels import ClassKey, class_key, missing_labels
 from verified.data.loaded import LabelledRows, Selection, rows_of
-from verified.data.messages import Fixable, counted, listed, quoted
+from verified.data.messages import Cause, Fixable, counted, listed, quoted
 from verified.data.options import ReadOptions
 from verified.data.table import ZERO, CellTable
 from verified.errors import InputError
+from verified.wording import Message, Option, Text, joined
 
 _LABEL_NAMES = {"label", "labels", "class", "target"}
 _SIGNS = {class_key(label) for label in ("-1", "0", "1")}
@@ -24,7 +25,7 @@ _SAMPLE_ROWS = 50  # which show whether a column is text
 def labelled_rows(
     table: CellTable,
     options: ReadOptions,
-    notes: list[str],
+    notes: list[Text],
     delimiter: str | None,
     usual_label: int | None = None,
 ) -> LabelledRows:
@@ -37,14 +38,14 @@ def labelled_rows(
     ignored = headings.ignored(options, notes)
     columns = [c for c, name in enumerate(names) if c not in ignored and (name or not _is_blank(table, c))]
     if not columns:
-        raise InputError("--ignore-columns leaves no column")
+        raise InputError(Option("ignore_columns"), " leaves no column")
     decimal = options.decimal or (_find_decimal_mark(table, columns, delimiter) if delimiter else ".")
     if decimal == ",":
         notes.append("decimal commas")
 
-    label = None if options.label_column is None else headings.find("--label-column", options.label_column)
+    label = None if options.label_column is None else headings.find("label_column", options.label_column)
     if label in ignored:
-        raise InputError(f"--ignore-columns names the labels, {headings.describe(label)}")
+        raise InputError(Option("ignore_columns"), f" names the labels, {headings.describe(label)}")
     first = columns[0]
     if any(names) and not names[first] and first != label and min(ignored, default=first) >= first:
         _check_row_names(table, first, table.footer(columns))
@@ -58,7 +59,7 @@ def labelled_rows(
             label = _find_label_column(table, columns, named, options, decimal)
     columns = [column for column in columns if column != label]
     if label is None or not columns:
-        raise InputError("there is no feature column beside the labels (see --delimiter)")
+        raise InputError("there is no feature column beside the labels (see ", Option("delimiter"), ")")
     notes.append(f"labels in {headings.describe(label)}; {counted(len(columns), 'feature')}")
 
     labels = table.texts(label)
@@ -93,7 +94,8 @@ def _find_decimal_mark(table: CellTable, columns: list[int], delimiter: str) -> 
     if best == doubtful:
         raise InputError(
             f"{table.place(row, column)}: {quoted(cell)} may have a decimal mark or a thousands separator; "
-            "settle it with --decimal"
+            "settle it with ",
+            Option("decimal"),
         )
     return "," if best == clear and cell.rfind(",") > cell.rfind(".") else "."
 
@@ -102,10 +104,9 @@ def _check_row_names(table: CellTable, column: int, count: int) -> None:
     """Refuse a first column without a name, unless it is the row names that pandas and R write."""
     cells = table.texts(column)[:count]
     if len(set(cells)) < len(cells) or any(looks_like_number(cell) and not cell.isdigit() for cell in cells):
-        cause = (
-            f"column {column + 1} has no name, so it may hold row names or data "
-            "(name it, or see --ignore-columns and --label-column)"
-        )
+        options = joined(" and ", [Option("ignore_columns"), Option("label_column")])
+        doubt = f"column {column + 1} has no name, so it may hold row names or data"
+        cause = Cause(Message(doubt, " (name it, or see ", options, ")"))
         raise Fixable([cause], {"ignore_columns": (table.headings.choice(column),)})
 
 
@@ -146,7 +147,9 @@ def _find_label_column(
         wanted = {class_key(name, decimal) for name in options.classes}
         candidates = [column for column in columns if wanted <= values[column]] or candidates
     if not candidates:
-        raise InputError("no column has just two values; name the column of labels with --label-column")
+        raise InputError(
+            "no column has just two values; name the column of labels with ", Option("label_column")
+        )
 
     opening = next((column for column in columns if 0 < len(values[column]) < count), None)
 
@@ -158,7 +161,7 @@ def _find_label_column(
 
     likeliest = max(candidates, key=promise)  # only a suggestion
     choices = listed([table.headings.describe(column) for column in candidates])
-    cause = f"the labels could be in {choices} (choose with --label-column)"
+    cause = Cause(Message(f"the labels could be in {choices} (choose with ", Option("label_column"), ")"))
     raise Fixable([cause], {"label_column": table.headings.choice(likeliest)})
 
 
@@ -199,7 +202,7 @@ def _check_first_row(
         label for label, lacking in zip(labels, missing_labels(labels, classes), strict=True) if not lacking
     ]
     if name and class_key(name, decimal) in {class_key(label, decimal) for label in set(present)}:
-        raise InputError(f"{quoted(name)} is also a class, so the row that it heads {ASK_ABOUT_HEADER}")
+        raise InputError(f"{quoted(name)} is also a class, so the row that it heads ", ASK_ABOUT_HEADER)
     if any(table.headings.names) or present[:1] != labels[:1]:
         return
     first, others = class_key(present[0], decimal), {class_key(label, decimal) for label in set(present[1:])}
@@ -210,4 +213,4 @@ def _check_first_row(
     # The first label is the only one of its class. Without --classes, a third class is refused anyway.
     unlike = looks_like_number(present[0]) != looks_like_number(present[-1])
     if classes is not None if len(others) > 1 else unlike:
-        raise InputError(f"line {table.lines[0]}, with {quoted(labels[0])}, {ASK_ABOUT_HEADER}")
+        raise InputError(f"line {table.lines[0]}, with {quoted(labels[0])}, ", ASK_ABOUT_HEADER)

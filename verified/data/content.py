@@ -15,6 +15,7 @@ from typing import IO, Any
 from verified.data import limits
 from verified.errors import InputError
 from verified.memory import fits_in_memory, require_memory
+from verified.wording import Text
 
 _CHUNK = 2**16
 _COPIES = 4  # of the content, alive while it is decoded and split
@@ -26,7 +27,7 @@ _DECOMPRESSORS: dict[str, tuple[bytes, Callable[[], Any]]] = {
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError, OverflowError)
 
 
-def read_content(path: str | Path, notes: list[str]) -> bytes:
+def read_content(path: str | Path, notes: list[Text]) -> bytes:
     """Return all that the file ("-" is standard input) holds, or raise: never only a part of it."""
     limit = _affordable_size()
     try:

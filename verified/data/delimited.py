@@ -9,13 +9,14 @@ from verified.data.header import Record
 from verified.data.messages import counted, quoted
 from verified.data.options import DELIMITER_NAMES, ReadOptions
 from verified.errors import InputError
+from verified.wording import Option, Text, joined
 
 _DECLARATION = re.compile(r'"?sep=([\t,;|])"?[\t,;| ]*', re.IGNORECASE)  # as Excel reads it
 _COMMA_NUMBER = re.compile(r"[+-]?[0-9]+,[0-9]+")
 _SAMPLE_LINES = 100
 
 
-def find_delimiter(lines: list[str], options: ReadOptions, notes: list[str]) -> str:
+def find_delimiter(lines: list[str], options: ReadOptions, notes: list[Text]) -> str:
     delimiter = options.delimiter or _evident_delimiter(lines)
     notes.append(f"CSV format, separated by {DELIMITER_NAMES.get(delimiter, quoted(delimiter))}")
     if empty := sum(delimiter in line.strip() and not line.strip(f'{delimiter}" ') for line in lines):
@@ -53,10 +54,11 @@ def _evident_delimiter(lines: list[str]) -> str:
             if 2 * sum(mark in line for line in sample) > len(sample):
                 if mark == "," and all(_may_be_spaced(line) for line in sample if mark in line):
                     raise InputError(
-                        "commas or spaces could separate the columns; say which with --delimiter"
+                        "commas or spaces could separate the columns; say which with ", Option("delimiter")
                     )
                 return mark
-    raise InputError("this is neither LIBSVM data nor a table (see --format and --delimiter)")
+    options = joined(" and ", [Option("format"), Option("delimiter")])
+    raise InputError("this is neither LIBSVM data nor a table (see ", options, ")")
 
 
 def _may_be_spaced(line: str) -> bool:

@@ -55,4 +55,4 @@ def exact_numbers(value: object, place: str, depth: int, infinite: bool = False)
     try:
         return parse_rational(value.strip())
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: ", error.message) from None

@@ -15,13 +15,16 @@ from verified.arithmetic.rationals import Indices, Mask
 from verified.data import limits
 from verified.data.cells import NUMBER, cell_value, is_missing, looks_like_number, text_of
 from verified.data.column_notes import ColumnNotes
-from verified.data.messages import Fixable, counted, listed, quoted
+from verified.data.messages import Cause, Fixable, counted, listed, quoted
 from verified.data.options import MOST_IGNORED, ReadOptions
 from verified.data.table import CellTable
 from verified.errors import InputError
+from verified.wording import Message, Option, Text, joined
 
 _MOST_ATTEMPTS = 12  # each kind of remedy is needed about once
 _FEW_CATEGORIES = 3  # which a column may have however short the table is
+_DROP_ROWS = Option("drop_incomplete", True)
+_IGNORE_COLUMNS = Option("ignore_columns")
 
 
 class _Loaded(Protocol):
@@ -37,7 +40,7 @@ def advised(read: Callable[[ReadOptions], _Result], options: ReadOptions) -> _Re
 
     The refusal is Fixable only if its remedy has been seen to work.
     """
-    causes: list[str] = []
+    causes: list[Cause] = []
     remedy: dict[str, Any] = {}
 
     def extended(addition: dict[str, Any]) -> dict[str, Any]:
@@ -56,7 +59,7 @@ def advised(read: Callable[[ReadOptions], _Result], options: ReadOptions) -> _Re
         except InputError as error:
             if not causes:
                 raise
-            causes.append(f"even with these mended, {error}")
+            causes.append(Cause(Message("even with these mended, ", error.message)))
             break
         else:
             if not causes:
@@ -66,9 +69,9 @@ def advised(read: Callable[[ReadOptions], _Result], options: ReadOptions) -> _Re
                     without = extended({"ignore_columns": identifiers.choices})
                     read(replace(options, **without))
                     remedy = without
-                    causes += loaded.columns.identifier_note()
+                    causes += map(Cause, loaded.columns.identifier_note())
             raise Fixable(causes, remedy)
-    raise InputError("; ".join(causes))
+    raise InputError(joined("; ", [cause.message for cause in causes]))
 
 
 def refuse_holes(
@@ -80,17 +83,17 @@ def refuse_holes(
     footer: int,
 ) -> NoReturn:
     """Suggest dropping rows, but ignoring the emptiest columns where that would cost most rows or a class."""
-    causes, is_example = [], np.arange(len(labels)) < footer
+    causes = []
+    is_example = np.arange(len(labels)) < footer
     if footer < len(labels):
-        causes.append(f"line {table.lines[footer]} looks like a footer (see --drop-incomplete)")
+        causes.append(Cause(f"line {table.lines[footer]} looks like a footer", see=(_DROP_ROWS,)))
     if (rows := np.flatnonzero(table.short & is_example)).size:
-        causes.append(
-            f"line {table.lines[rows[0]]}: the row is too short{_more(rows)} (see --drop-incomplete)"
-        )
+        fault = f"line {table.lines[rows[0]]}: the row is too short{_more(rows)}"
+        causes.append(Cause(fault, see=(_DROP_ROWS,)))
     is_example &= ~table.short
     if (rows := np.flatnonzero(unlabelled & is_example)).size:
         place, mark = table.place(rows[0], label_column), _mark(labels[rows[0]])
-        causes.append(f"{place}: the label is missing{mark}{_more(rows)} (see --drop-incomplete)")
+        causes.append(Cause(f"{place}: the label is missing{mark}{_more(rows)}", see=(_DROP_ROWS,)))
 
     holes = {column: rows[is_example[rows]] for column, rows in holes.items() if is_example[rows].any()}
     kept, spare = is_example & ~unlabelled, set()
@@ -104,13 +107,15 @@ def refuse_holes(
             kept[rows], sizes = False, left
     for column, rows in islice(holes.items(), MOST_IGNORED):
         mark = _mark(text_of(table.cells[table.codes[rows[0], column]]))
-        flags = ["--drop-incomplete"] * (column not in spare) + [
-            "--ignore-columns"
-        ] * table.headings.can_ignore
-        cause = f"{table.place(rows[0], column)}: the value is missing{mark}{_more(rows)}"
-        causes.append(f"{cause} (see {' or '.join(flags)})")
+        options = []
+        if column not in spare:
+            options.append(_DROP_ROWS)
+        if table.headings.can_ignore:
+            options.append(_IGNORE_COLUMNS)
+        fault = f"{table.place(rows[0], column)}: the value is missing{mark}{_more(rows)}"
+        causes.append(Cause(fault, see=tuple(options)))
     if len(holes) > MOST_IGNORED:
-        causes.append(f"{counted(len(holes) - MOST_IGNORED, 'more column')} with missing values")
+        causes.append(Cause(f"{counted(len(holes) - MOST_IGNORED, 'more column')} with missing values"))
     raise Fixable(causes, _ignoring(table, spare) | ({} if kept.all() else {"drop_incomplete": True}))
 
 
@@ -122,34 +127,38 @@ def refuse_text(
     grouping: bool,
 ) -> NoReturn:
     """Suggest encoding categories, and ignoring the other columns. `faulty` gives the rows that hold text."""
-    causes, spare, remedy = [], [], dict[str, Any]()
+    causes = []
+    spare = []
+    remedy: dict[str, Any] = {}
     headings, is_number = table.headings, table.values(decimal, grouping)[1] == NUMBER
     for column, rows in faulty.items():
         codes, place = table.column(column), table.place(rows[0], column)
         cell, values = table.cells[codes[rows[0]]], categories.get(column)
-        cause, is_numeral = _why_not(cell, decimal, grouping), looks_like_number(text_of(cell))
+        why_not = Message(f"{place}: ", _why_not(cell, decimal, grouping))
+        is_numeral = looks_like_number(text_of(cell))
         is_stray = 2 * is_number[codes].sum() >= len(codes)
         distinct = sum(not is_missing(text) for text in set(table.texts(column)))
         if headings.source == "libsvm":
-            raise InputError(f"{place}: {cause}")
+            raise InputError(why_not)
         if is_stray and rows.tolist() == [0] and headings.source == "file" and not any(headings.names):
-            raise InputError(f"{place}: {cause} (is this line a header? see --header)")
+            raise InputError(why_not, " (is this line a header? see ", Option("header", True), ")")
         if values and distinct <= max(_FEW_CATEGORIES, len(codes) // 2):
             shown = listed([quoted(value) for value in values], most=_FEW_CATEGORIES)
-            causes.append(f"{place}: text, such as {shown} (see --one-hot or --ignore-columns)")
+            causes.append(
+                Cause(f"{place}: text, such as {shown}", see=(Option("one_hot", True), _IGNORE_COLUMNS))
+            )
             remedy["one_hot"] = True
         elif is_numeral and not grouping and _has_only_thousands(table, codes[rows], decimal):
-            causes.append(f"{place}: {cause}")
+            causes.append(Cause(why_not))
             remedy["decimal"] = decimal
+        elif is_stray or is_numeral:
+            causes.append(Cause(Message(why_not, _more(rows)), see=(_IGNORE_COLUMNS,)))
+            spare.append(column)
         else:
-            if is_stray or is_numeral:
-                cause += _more(rows)
-            else:
-                cause = f"{quoted(text_of(cell))} is text, one of {distinct:,} values in {len(codes):,} rows"
-                cause += f", past the limit of {limits.MAX_CATEGORIES} categories" * (
-                    limits.MAX_CATEGORIES < distinct < len(codes)
-                )
-            causes.append(f"{place}: {cause} (see --ignore-columns)")
+            fault = f"{quoted(text_of(cell))} is text, one of {distinct:,} values in {len(codes):,} rows"
+            if limits.MAX_CATEGORIES < distinct < len(codes):
+                fault += f", past the limit of {limits.MAX_CATEGORIES} categories"
+            causes.append(Cause(f"{place}: {fault}", see=(_IGNORE_COLUMNS,)))
             spare.append(column)
     raise Fixable(causes, _ignoring(table, spare) | remedy)
 
@@ -158,11 +167,11 @@ def _has_only_thousands(table: CellTable, codes: Any, decimal: str) -> bool:
     return bool((table.values(decimal, True)[1][codes] == NUMBER).all())
 
 
-def _why_not(cell: object, decimal: str, grouping: bool) -> str:
+def _why_not(cell: object, decimal: str, grouping: bool) -> Text:
     try:
         cell_value(cell, decimal, grouping)
     except InputError as error:
-        return " ".join(str(error).split())
+        return error.message
     raise AssertionError("the cell is a number")
 
 

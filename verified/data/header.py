@@ -14,8 +14,11 @@ from verified.data.messages import counted, quoted
 from verified.data.options import ReadOptions
 from verified.data.table import CellTable, Headings, TableBuilder
 from verified.errors import InputError
+from verified.wording import Message, Option, Text
 
-ASK_ABOUT_HEADER = "may be a header or an example; say which with --header or --no-header"
+ASK_ABOUT_HEADER = Message(
+    "may be a header or an example; say which with ", Option("header", True), " or ", Option("header", False)
+)
 _SAMPLE_ROWS = 100
 
 
@@ -28,7 +31,7 @@ class Record(NamedTuple):
     starts_quoted: bool = False
 
 
-def table_of(records: Iterable[Record], options: ReadOptions, notes: list[str]) -> CellTable:
+def table_of(records: Iterable[Record], options: ReadOptions, notes: list[Text]) -> CellTable:
     """Return a row for every record below the header that is not empty. Each one above gets a note."""
     rows = _filled(records)
     sample = list(islice(rows, _SAMPLE_ROWS))
@@ -45,7 +48,8 @@ def table_of(records: Iterable[Record], options: ReadOptions, notes: list[str]) 
         if len(cells) > width:
             raise InputError(
                 f"line {line}, column {width + 1}: the row is too long "
-                f"({counted(len(cells), 'column')}, not {width}); mend the line, or see --delimiter"
+                f"({counted(len(cells), 'column')}, not {width}); mend the line, or see ",
+                Option("delimiter"),
             )
         if "\n" in "".join(cells):
             raise InputError(f"line {line}: a quote that opens here closes on a later line")
@@ -79,7 +83,7 @@ def _reach(rows: list[Record], width: int) -> int:
     return min(width, _commonest(row.length for row in rows))
 
 
-def _find_header(sample: list[Record], options: ReadOptions, notes: list[str]) -> tuple[int, list[str]]:
+def _find_header(sample: list[Record], options: ReadOptions, notes: list[Text]) -> tuple[int, list[str]]:
     """Return how many of the first rows are not examples, and the column names if there are any.
 
     A short row is a title only above an evident header, or as a comment.
@@ -107,11 +111,11 @@ def _find_header(sample: list[Record], options: ReadOptions, notes: list[str]) -
             )
         count, evident = len(titles), _is_evident_header(sample[len(titles) :])
     if count == len(sample):
-        raise InputError("a table needs a label column and a feature column (see --delimiter)")
+        raise InputError("a table needs a label column and a feature column (see ", Option("delimiter"), ")")
     first, *below = sample[count:]
     has_header = evident if stated is None else stated
     if stated is None and not evident and _may_be_header(first, below):
-        raise InputError(f"line {first.line} {ASK_ABOUT_HEADER}")
+        raise InputError(f"line {first.line} ", ASK_ABOUT_HEADER)
     for line, cells, *_ in sample[:count]:
         if not (evident if has_header else _is_comment(cells)):
             raise InputError(

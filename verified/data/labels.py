@@ -9,8 +9,9 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from verified.data.cells import is_missing, parse_cell, unquoted
-from verified.data.messages import Fixable, counted, listed, quoted
+from verified.data.messages import Cause, Fixable, counted, listed, quoted
 from verified.errors import InputError
+from verified.wording import Message, Option, Text
 
 ClassKey = tuple[bool, fmpq | str]  # sorts numbers by value, and before all text
 
@@ -45,7 +46,7 @@ def without_quotes(
 
 
 def assign_signs(
-    labels: Sequence[str], classes: Sequence[str] | None, decimal: str, notes: list[str]
+    labels: Sequence[str], classes: Sequence[str] | None, decimal: str, notes: list[Text]
 ) -> tuple[NDArray[np.int8], tuple[str, str]]:
     """Return each example's sign and the names of -1 and +1. The sign is 0 only outside a chosen pair."""
     keys = {label: class_key(label, decimal) for label in dict.fromkeys(labels)}
@@ -55,13 +56,9 @@ def assign_signs(
     names = {key: spellings[key][0].strip() for key in sorted(spellings)}
     if len(names) > 2 and classes is None:
         commonest = Counter(labels).most_common(1)[0][0]
-        raise Fixable(
-            [
-                f"there are {len(names):,} classes: {_listed(names)} "
-                "(name a pair, or one to set against the rest, with --classes)"
-            ],
-            {"classes": (commonest.strip(),)},
-        )
+        advice = Message("name a pair, or one to set against the rest, with ", Option("classes"))
+        cause = Cause(Message(f"there are {len(names):,} classes: {_listed(names)} (", advice, ")"))
+        raise Fixable([cause], {"classes": (commonest.strip(),)})
     positive, negatives = _choose(names, classes, decimal)
 
     sign_of_class = dict.fromkeys(negatives, -1) | {positive: 1}
@@ -93,9 +90,9 @@ def _choose(
     chosen = [class_key(name, decimal) for name in classes]
     for name, key in zip(classes, chosen, strict=True):
         if key not in names:
-            raise InputError(f"--classes names {quoted(name)}, but the classes are {present}")
+            raise InputError(Option("classes"), f" names {quoted(name)}, but the classes are {present}")
     if len(set(chosen)) < len(chosen):
-        raise InputError("--classes names the same class twice")
+        raise InputError(Option("classes"), " names the same class twice")
     return chosen[0], chosen[1:] or [key for key in names if key != chosen[0]]
 
 

@@ -17,6 +17,7 @@ from verified.data.options import ReadOptions
 from verified.data.table import CellTable, Headings, TableBuilder
 from verified.data.text import without_comment
 from verified.errors import InputError
+from verified.wording import Option, Text
 
 _PAIR = re.compile(r"(qid|-?[0-9]+):")
 _QUERY = re.compile(r"qid:[0-9]+(\s+|$)")
@@ -32,7 +33,7 @@ def looks_like_libsvm(lines: list[str]) -> bool:
     return 2 * sum(paired) > len(sample)
 
 
-def read_libsvm(lines: list[str], options: ReadOptions, notes: list[str]) -> tuple[CellTable, list[str]]:
+def read_libsvm(lines: list[str], options: ReadOptions, notes: list[Text]) -> tuple[CellTable, list[str]]:
     """Return a row and a label for every line that is not blank or a comment.
 
     The columns are the indices that occur, in rising order, or those of the precomputed kernel.
@@ -52,7 +53,7 @@ def read_libsvm(lines: list[str], options: ReadOptions, notes: list[str]) -> tup
                 repeated = Counter(map(int, indices)).most_common(1)[0][0]
                 raise InputError(f"index {repeated}: the index is repeated")
         except InputError as error:
-            raise InputError(f"line {number}, {error}") from None
+            raise InputError(f"line {number}, ", error.message) from None
         builder.add(number, values, columns)
         labels.append(label)
     notes.append("LIBSVM format" + ("; qid fields ignored" if has_queries else ""))
@@ -98,7 +99,8 @@ def _check_label(label: str) -> None:
     try:
         parse_cell(label)
     except InputError:
-        raise InputError(f"label: {quoted(label)} is not a number, as LIBSVM needs (see --format)") from None
+        fault = f"label: {quoted(label)} is not a number, as LIBSVM needs"
+        raise InputError(fault, " (see ", Option("format"), ")") from None
 
 
 def _split_pairs(text: str) -> tuple[list[str], list[str]]:
@@ -115,7 +117,9 @@ def _not_a_pair(text: str) -> InputError:
     return InputError(f"{quoted(text)}: expected index:value, with 0 <= index <= {limits.MAX_INDEX:,}")
 
 
-def _kernel_indices(table: CellTable, column_of: dict[int, int], decimal: str, notes: list[str]) -> list[int]:
+def _kernel_indices(
+    table: CellTable, column_of: dict[int, int], decimal: str, notes: list[Text]
+) -> list[int]:
     """Return the index that holds each example's column of the kernel."""
     count = len(table.lines)
     first, last = min(column_of, default=1), max(column_of, default=0)

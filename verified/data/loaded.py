@@ -25,6 +25,7 @@ from verified.data.table import BYTES_PER_CELL, ONE, CellTable, Headings
 from verified.errors import InputError
 from verified.memory import require_memory
 from verified.problem.examples import Examples
+from verified.wording import Option, Text
 
 _INFINITY = re.compile("[+-]?inf(inity)?", re.IGNORECASE)
 _DENSE_SHARE = 0.25  # of cells stored, from which a full table is built faster; `compact` settles the form
@@ -50,7 +51,7 @@ class LabelledRows:
     complete: Mask  # which rows of the data these are
     headings: Headings
     origins: Sequence[int]  # each feature's column among the headings
-    notes: tuple[str, ...]
+    notes: tuple[Text, ...]
     decimal: str = "."
 
     @property
@@ -71,12 +72,12 @@ class LoadedExamples:
     class_names: tuple[str, str]  # of -1, then of +1
     rows: tuple[int, ...]  # the positions, from 0, of the examples kept
     row_count: int  # of the data, with the rows left out
-    notes: tuple[str, ...]  # how the data were read
+    notes: tuple[Text, ...]  # how the data were read
     feature_count: int  # with the all-zero columns, as scikit-learn counts
     columns: ColumnNotes
 
 
-def rows_of(table: CellTable, selection: Selection, options: ReadOptions, notes: list[str]) -> LabelledRows:
+def rows_of(table: CellTable, selection: Selection, options: ReadOptions, notes: list[Text]) -> LabelledRows:
     """Return the exact rows. No row is dropped and no text is encoded unless an option says so."""
     values, kinds = table.values(selection.decimal, selection.grouping)
     complete, is_text = _complete_rows(table, selection, kinds == MISSING, options, notes), kinds == TEXT
@@ -107,7 +108,7 @@ def assemble(labelled: LabelledRows, options: ReadOptions) -> LoadedExamples:
     if options.kernel_matrix:
         _require_square(features.shape)
     elif options.symmetrize:
-        raise InputError("--symmetrize applies only to Q and to a precomputed kernel")
+        raise InputError(Option("symmetrize", True), " applies only to Q and to a precomputed kernel")
     labels, classes = labelled.labels, options.classes
     if labelled.headings.source == "file":
         labels, classes = without_quotes(labels, classes, labelled.decimal)
@@ -136,7 +137,7 @@ def _require_square(shape: tuple[int, ...]) -> None:
 
 
 def _complete_rows(
-    table: CellTable, selection: Selection, is_missing: Mask, options: ReadOptions, notes: list[str]
+    table: CellTable, selection: Selection, is_missing: Mask, options: ReadOptions, notes: list[Text]
 ) -> Mask:
     unlabelled = missing_labels(selection.labels, options.classes)
     holes, complete = table.holding(is_missing, selection.columns), ~(unlabelled | table.short)
@@ -177,7 +178,7 @@ def _categories(table: CellTable, column: int, complete: Mask) -> list[str]:
 
 
 def _one_hot(
-    table: CellTable, columns: list[int], categories: dict[int, list[str]], notes: list[str]
+    table: CellTable, columns: list[int], categories: dict[int, list[str]], notes: list[Text]
 ) -> tuple[Any, list[int]]:
     """Put a column of 0 and 1 for each category in its column's place. Return the codes and their origins."""
     blocks = [table.codes]

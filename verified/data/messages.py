@@ -1,55 +1,54 @@
 """Pieces of one-line messages, and the refusal that knows its remedy."""
 
-import re
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from verified.errors import InputError
+from verified.wording import Message, Option, Text, Together, joined
+
+
+class Cause(NamedTuple):
+    """One reason why data cannot be read, and the reading options that bear on it."""
+
+    text: Text
+    see: tuple[Option, ...] = ()
+
+    @property
+    def message(self) -> Text:
+        return Message(self.text, " (see ", joined(" or ", self.see), ")") if self.see else self.text
 
 
 class Fixable(InputError):
     """Data that other reading options would make readable: `remedy` holds them, by keyword."""
 
-    def __init__(self, causes: Sequence[str], remedy: Mapping[str, Any], subject: str = "") -> None:
-        super().__init__(causes, remedy, subject)
-        self.causes, self.remedy, self.subject = list(causes), dict(remedy), subject
+    def __init__(self, causes: Sequence[Cause], remedy: Mapping[str, Any], subject: str = "") -> None:
+        self.causes = list(causes)
+        self.remedy = dict(remedy)
+        self.subject = subject
+        self.options = [Option(name, value) for name, value in remedy.items()]
+        faults = self._about_subject([cause.message for cause in causes])
+        super().__init__(faults, ". These options work: ", Together(*self.options))
 
-    @property
-    def cause(self) -> str:
-        return (f"{self.subject}: " if self.subject else "") + "; ".join(self.causes)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Fixable, (self.causes, self.remedy, self.subject)
 
-    @property
-    def bare_cause(self) -> str:
-        """The cause for a caller that takes no reading options."""
-        return re.sub(r" \(see --[a-z -]+\)(?=;|$)", "", self.cause)
+    def without_advice(self) -> InputError:
+        """Return the refusal for a caller that takes no reading options."""
+        return InputError(self._about_subject([cause.text for cause in self.causes]))
 
-    def flags(self) -> list[str]:
-        """Return the remedy as words of a command line."""
-        words = []
-        for name, value in self.remedy.items():
-            flag, values = "--" + name.replace("_", "-"), [value] if isinstance(value, str) else value
-            if value is True:
-                words.append(flag)
-            else:
-                words += [f"{flag}={values[0]}"] if values[0].startswith("-") else [flag, *values]
-        return words
-
-    def with_keywords(self) -> str:
-        """Return the message for a caller in Python."""
-        values = {name: list(x) if isinstance(x, tuple) else x for name, x in self.remedy.items()}
-        return f"{self.cause}. These keywords work: " + ", ".join(f"{k}={x!r}" for k, x in values.items())
-
-    def __str__(self) -> str:
-        words = (shlex.quote(word) if word.isprintable() else repr(word) for word in self.flags())
-        return f"{self.cause}. These flags work: {' '.join(words)}"
+    def _about_subject(self, faults: list[Text]) -> Message:
+        return Message(f"{self.subject}: " if self.subject else "", joined("; ", faults))
 
 
 def quoted(text: str) -> str:
     """Return a user's text shortened and escaped, so that it cannot pass for part of the message."""
-    return repr(text if len(text) <= 40 else text[:37] + "...")
+    return repr(shortened(text))
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= 40 else text[:37] + "..."
 
 
 def listed(items: Sequence[str], most: int = 12) -> str:
@@ -70,4 +69,4 @@ def naming_file(path: str | Path) -> Iterator[None]:
         name = "standard input" if str(path) == "-" else repr(str(path))
         if isinstance(error, Fixable):
             raise Fixable(error.causes, error.remedy, name) from None
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{name}: ", error.message) from None

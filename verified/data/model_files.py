@@ -202,7 +202,7 @@ def _number(word: str, line: int) -> fmpq:
     try:
         return parse_rational(word)
     except InputError as error:
-        raise InputError(f"line {line}: {error}") from None
+        raise InputError(f"line {line}: ", error.message) from None
 
 
 def _whole(word: str, line: int) -> int:

@@ -12,6 +12,7 @@ from verified.data.messages import quoted
 from verified.data.options import ReadOptions
 from verified.errors import InputError
 from verified.files import read_at_most, write_atomically
+from verified.wording import Text
 
 CHECKSUMS = {
     "sonar": "037cfd45bb601292b0ecfa6d21ac0ebe61564d85cfe6d4dd61f221b9157174c5",
@@ -48,12 +49,12 @@ def canonical_name(name: str) -> str:
 
 def load_dataset(name: str) -> LoadedExamples:
     """Return exactly the pinned file's examples, from $VERIFIED_DATA, the package, the cache or the web."""
-    notes: list[str] = []
+    notes: list[Text] = []
     data = _pinned_bytes(canonical_name(name), notes)
     return examples_in(data, ReadOptions(format="libsvm"), notes)
 
 
-def _pinned_bytes(name: str, notes: list[str]) -> bytes:
+def _pinned_bytes(name: str, notes: list[Text]) -> bytes:
     file_name, checksum = f"{name}_scale", CHECKSUMS[name]
     own_folder = os.environ.get("VERIFIED_DATA")
     for folder in [Path(own_folder), BUNDLED] if own_folder else [BUNDLED]:

@@ -61,7 +61,7 @@ def parse_npz(data: bytes) -> dict[str, NDArray[Any]]:
         try:
             arrays[name] = parse_npy(content)
         except InputError as error:
-            raise InputError(f"{quoted(name)}: {error}") from None
+            raise InputError(f"{quoted(name)}: ", error.message) from None
     return arrays
 
 

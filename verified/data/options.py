@@ -4,8 +4,9 @@ import codecs
 import re
 from dataclasses import dataclass
 
-from verified.data.messages import quoted
+from verified.data.messages import shortened
 from verified.errors import InputError
+from verified.wording import Option, Text
 
 DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}
 
@@ -37,33 +38,40 @@ class ReadOptions:
     symmetrize: bool = False  # Q, or a precomputed kernel
 
     def __post_init__(self) -> None:
-        _require(self.format in (None, "libsvm", "csv"), "--format must be libsvm or csv")
-        _require(self.decimal in (None, ".", ","), "--decimal must be '.' or ','")
-        _require(isinstance(self.header, bool | None), "--header/--no-header must be true or false")
+        _require(self.format in (None, "libsvm", "csv"), Option("format"), " must be libsvm or csv")
+        _require(self.decimal in (None, ".", ","), Option("decimal"), " must be '.' or ','")
+        _require(isinstance(self.header, bool | None), "header must be true or false")
         _require(isinstance(self.kernel_matrix, bool), "kernel_matrix must be true or false")
         for name in SWITCHES:
-            _require(
-                isinstance(getattr(self, name), bool), f"--{name.replace('_', '-')} must be true or false"
-            )
+            _require(isinstance(getattr(self, name), bool), f"{name} must be true or false")
         if self.label_column is not None:
-            _require(_is_text(self.label_column), "--label-column takes a name or a number, as text")
+            _require(
+                _is_text(self.label_column), Option("label_column"), " takes a name or a number, as text"
+            )
         if self.classes is not None:
             valid = isinstance(self.classes, tuple | list) and len(self.classes) in (1, 2)
-            _require(valid and all(map(_is_text, self.classes)), "--classes takes one label or two, as text")
+            _require(
+                valid and all(map(_is_text, self.classes)),
+                Option("classes"),
+                " takes one label or two, as text",
+            )
             object.__setattr__(self, "classes", tuple(self.classes))
         if self.ignore_columns is not None:
             ignored = self.ignore_columns
             valid = isinstance(ignored, tuple | list) and 1 <= len(ignored) <= MOST_IGNORED
             _require(
                 valid and all(map(_is_text, ignored)),
-                f"--ignore-columns takes from 1 to {MOST_IGNORED:,} names or numbers, as text",
+                Option("ignore_columns"),
+                f" takes from 1 to {MOST_IGNORED:,} names or numbers, as text",
             )
             object.__setattr__(self, "ignore_columns", tuple(ignored))
         if self.delimiter is not None:
             object.__setattr__(self, "delimiter", _delimiter_of(self.delimiter))
         if self.encoding is not None:
             valid = _is_character_set(self.encoding)
-            _require(valid, f"--encoding {quoted(str(self.encoding))} is not a known character set")
+            _require(
+                valid, Option("encoding", shortened(str(self.encoding))), " is not a known character set"
+            )
 
     @property
     def alters_data(self) -> bool:
@@ -71,9 +79,9 @@ class ReadOptions:
         return any(getattr(self, name) for name in SWITCHES)
 
 
-def _require(condition: bool, message: str) -> None:
+def _require(condition: bool, *message: Text) -> None:
     if not condition:
-        raise InputError(message)
+        raise InputError(*message)
 
 
 def _is_text(value: object) -> bool:
@@ -83,7 +91,7 @@ def _is_text(value: object) -> bool:
 def _delimiter_of(value: object) -> str:
     mark = _DELIMITER_OF_NAME.get(value, value) if isinstance(value, str) else ""
     valid = len(mark) == 1 and mark in "\t ,;|:~^!@&"
-    _require(valid, "--delimiter must be tab, space or one of the characters , ; | : ~ ^ ! @ &")
+    _require(valid, Option("delimiter"), " must be tab, space or one of the characters , ; | : ~ ^ ! @ &")
     return mark
 
 

@@ -18,6 +18,7 @@ from verified.data.text import decode
 from verified.data.unsupported import naming_format
 from verified.errors import InputError
 from verified.problem.box import BoxProblem
+from verified.wording import Option, Text
 
 _DIMENSIONS = {"Q": 2, "factor": 2, "a": 1, "ridge": 1, "lower": 1, "upper": 1}
 _CONSTRAINT_KEYS = {"A", "Aeq", "Aineq", "A_eq", "A_ub", "G", "beq", "bineq", "b_eq", "b_ub", "constraints"}
@@ -51,10 +52,12 @@ def read_quadratic(path: str | Path) -> dict[str, object]:
         }
 
 
-def with_symmetric_matrix(problem: BoxProblem, notes: list[str]) -> BoxProblem:
+def with_symmetric_matrix(problem: BoxProblem, notes: list[Text]) -> BoxProblem:
     """Return the problem with exactly (Q + Qᵀ)/2 for Q, which has the same objective."""
     if problem.factored:
-        raise InputError("--symmetrize does not apply to a factor, whose Q is symmetric already")
+        raise InputError(
+            Option("symmetrize", True), " does not apply to a factor, whose Q is symmetric already"
+        )
     return replace(problem, matrix=symmetrized(problem.matrix, notes))
 
 

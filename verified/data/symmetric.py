@@ -6,9 +6,10 @@ from verified.arithmetic.rationals import Rationals
 from verified.data import limits
 from verified.data.messages import counted
 from verified.memory import require_memory
+from verified.wording import Text
 
 
-def symmetrized(matrix: Rationals, notes: list[str]) -> Rationals:
+def symmetrized(matrix: Rationals, notes: list[Text]) -> Rationals:
     """Return exactly (M + Mᵀ)/2 for a square matrix M."""
     mirror = matrix.transposed()
     differing = matrix.compare(mirror) != 0

@@ -16,10 +16,11 @@ from verified.arithmetic.rationals import Indices, Mask, Rationals
 from verified.data import limits
 from verified.data.cells import cell_values, looks_like_number, text_of, unquoted
 from verified.data.labels import class_key
-from verified.data.messages import listed, quoted
+from verified.data.messages import listed, quoted, shortened
 from verified.data.options import ReadOptions
 from verified.errors import InputError
 from verified.memory import require_memory
+from verified.wording import Option, Text
 
 ZERO, ONE = 0, 1  # the codes of these numbers in every table
 BYTES_PER_CELL = 40  # a code with its place, a float and a reference, and a copy that drops rows
@@ -49,23 +50,22 @@ class Headings:
         name = f" ({quoted(self.names[column])})" if self.names[column] else ""
         return f"{'index' if self.source == 'libsvm' else 'column'} {self.numbers[column]}{name}"
 
-    def find(self, flag: str, choice: str) -> int:
-        """Return the one column that a name or a number stands for."""
+    def find(self, option: str, choice: str) -> int:
+        """Return the one column that a name or a number stands for, as the value of `option`."""
         matches = self._matches(choice.strip())
         if len(matches) == 1:
             return matches.pop()
+        given = Option(option, shortened(choice))
         if matches:
             columns = listed([self.describe(column) for column in sorted(matches)])
             example = f"#{self.numbers[min(matches)]}"
-            raise InputError(
-                f"{flag} {quoted(choice)} fits more than one: {columns}; write {example!r} or the like"
-            )
+            raise InputError(given, f" fits more than one: {columns}; write {example!r} or the like")
         known = f" or one of {listed([quoted(name) for name in self.names])}" if any(self.names) else ""
         last = max(self.numbers, default=0)
-        raise InputError(f"{flag} {quoted(choice)} is not a number from 1 to {last}{known}")
+        raise InputError(given, f" is not a number from 1 to {last}{known}")
 
-    def ignored(self, options: ReadOptions, notes: list[str]) -> set[int]:
-        columns = {self.find("--ignore-columns", choice) for choice in options.ignore_columns or ()}
+    def ignored(self, options: ReadOptions, notes: list[Text]) -> set[int]:
+        columns = {self.find("ignore_columns", choice) for choice in options.ignore_columns or ()}
         if columns:
             notes.append(f"ignored {listed([self.describe(column) for column in sorted(columns)])}")
         return columns

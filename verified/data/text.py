@@ -5,6 +5,7 @@ import re
 
 from verified.errors import InputError
 from verified.memory import require_memory
+from verified.wording import Message, Option, Text
 
 _BYTE_ORDER_MARKS = {  # UTF-32's marks come first, as one of them begins with UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
@@ -17,7 +18,7 @@ _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # #N/A and #DIV/0! are failed c
 _SPREADSHEET_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+def decode(data: bytes, encoding: str | None, notes: list[Text]) -> str:
     """Return the text, with every line ending as "\\n". A byte-order mark overrules `encoding`."""
     if data.startswith(_SPREADSHEET_MAGIC):
         raise InputError("this is a workbook or a zip archive, not text; save it as CSV, or unpack it")
@@ -28,11 +29,14 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         text = data.decode(name)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(name, "replace").count("\n") + 1
-        raise InputError(f"line {line} is not {name} text; name the character set with --encoding") from None
+        raise InputError(
+            f"line {line} is not {name} text; name the character set with ", Option("encoding")
+        ) from None
     if "\0" in text:
-        raise InputError(f"this is not {name} text: it holds zero bytes (see --encoding)")
+        raise InputError(f"this is not {name} text: it holds zero bytes (see ", Option("encoding"), ")")
     if name != "utf-8":
-        notes.append(f"text decoded as {name}" + ("" if stated else " (assumed; --encoding names another)"))
+        note = f"text decoded as {name}"
+        notes.append(note if stated else Message(note, " (assumed; ", Option("encoding"), " names another)"))
     # Files that were joined keep their marks inside, and DOS ends a file with Ctrl-Z.
     return text.replace("\ufeff", "").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 

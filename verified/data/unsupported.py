@@ -7,14 +7,15 @@ from contextlib import contextmanager
 from verified.data.messages import Fixable
 from verified.data.xlsx import looks_like_xlsx
 from verified.errors import InputError
+from verified.wording import Message, Option, Text
 
-_SIGNATURES = {
+_SIGNATURES: dict[bytes, Text] = {
     rb"%%MatrixMarket": "a Matrix Market file, which holds one matrix and no labels, a or bounds "
     "(scipy.io.mmread reads it)",
     rb"(\*.*\n)*NAME\b(?s:.*?)\nROWS\b": "an MPS or QPS file, of general constraints rather than a box",
     rb"(?i)(\\.*\n|\s)*+(minimize|maximize)\s": "an LP file, of general constraints rather than a box",
     rb"MATLAB 7\.3": "a MATLAB file of version 7.3 (save it with -v7)",
-    rb"MATLAB 5\.0": "a MATLAB file, which is read only as a quadratic, with --problem",
+    rb"MATLAB 5\.0": Message("a MATLAB file, which is read only as a quadratic, with ", Option("problem")),
     rb"# Created by Octave": "Octave's text format (save it with -v7)",
     rb"\x89HDF": "an HDF5 file",
     rb"\x93NUMPY": "one NumPy array",
@@ -36,9 +37,11 @@ _SIGNATURES = {
     rb"(?i)\s*<(!doctype html|html)": "a web page (download the raw file)",
     rb"version https://git-lfs": "a Git LFS pointer (fetch the file with git lfs pull)",
 }
-_NOT_EXAMPLES = {
-    rb"PK\x03\x04": "a zip archive (unpack it; an .npz of a quadratic goes with --problem)",
-    rb'\s*(\{\s*"|\[\s*[\[{])': "JSON, which is read only as a quadratic, with --problem",
+_NOT_EXAMPLES: dict[bytes, Text] = {
+    rb"PK\x03\x04": Message(
+        "a zip archive (unpack it; an .npz of a quadratic goes with ", Option("problem"), ")"
+    ),
+    rb'\s*(\{\s*"|\[\s*[\[{])': Message("JSON, which is read only as a quadratic, with ", Option("problem")),
 }
 _HEAD = 4096  # bytes, within which every signature lies
 
@@ -58,5 +61,5 @@ def naming_format(data: bytes, is_quadratic: bool = False) -> Iterator[None]:
         )
         for signature, name in (_SIGNATURES if is_quadratic else _SIGNATURES | _NOT_EXAMPLES).items():
             if re.match(signature, data[:_HEAD]):
-                raise InputError(f"this is {name}; {way}") from None
+                raise InputError("this is ", name, f"; {way}") from None
         raise

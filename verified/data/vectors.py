@@ -78,7 +78,7 @@ def _parse_text(text: str) -> list[list[fmpq]]:
             try:
                 row.append(parse_cell(cell))
             except InputError as error:
-                raise InputError(f"line {number}, column {column}: {error}") from None
+                raise InputError(f"line {number}, column {column}: ", error.message) from None
         if rows and len(row) != len(rows[0]):
             raise InputError(f"line {number} has {counted(len(row), 'number')}, not {len(rows[0]):,}")
         rows.append(row)

@@ -12,6 +12,7 @@ from verified.data.messages import quoted
 from verified.data.options import ReadOptions
 from verified.errors import InputError
 from verified.memory import require_memory
+from verified.wording import Text
 
 _MOST_SHEET_ROWS = 2**20  # as in Excel
 _ELEMENTS_PER_CELL = 3  # of XML: the cell, its formula and its value
@@ -22,7 +23,7 @@ def looks_like_xlsx(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
 
 
-def read_xlsx(data: bytes, options: ReadOptions, notes: list[str]) -> list[Record]:
+def read_xlsx(data: bytes, options: ReadOptions, notes: list[Text]) -> list[Record]:
     """Return the sheet's rows. A number is the shortest decimal for the float stored.
 
     How it is displayed does not count. A formula stands for the result that was saved with it.

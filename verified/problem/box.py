@@ -78,9 +78,7 @@ class BoxProblem:
         if self.factored:
             hessian = Hessian(FactorGram(self.matrix, np.ones(len(self))), ridge)
         else:
-            hessian = proved_hessian(
-                self.matrix, ridge, "Q", 'give its "factor" instead, or a ridge (--ridge)'
-            )
+            hessian = proved_hessian(self.matrix, ridge, "Q", 'give its "factor" instead')
         return reduced(hessian, self.linear, self.box, self.order)
 
     @cached_property

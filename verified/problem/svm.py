@@ -94,7 +94,7 @@ class KernelMatrix:
             case Kernel("polynomial", gamma=fmpq() as gamma, degree=int(degree), coef0=fmpq() as coef0):
                 return PolynomialGram(features, signs, offset, gamma, coef0, degree)
             case Kernel("precomputed", ridge=fmpq() as ridge):
-                remedy = "give its factor as features with the linear kernel, or a ridge (--ridge)"
+                remedy = "give its factor as features with the linear kernel"
                 ridges = Rationals.full(len(signs), ridge)
                 proved = proved_hessian(features.dense(), ridges, "the precomputed kernel", remedy).gram
                 assert isinstance(proved, MatrixGram)

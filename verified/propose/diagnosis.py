@@ -9,6 +9,7 @@ from verified.problem.svm import Svm
 from verified.propose.optimum.softened import column_sizes
 from verified.propose.rates.ranges import LARGEST_INPUT
 from verified.propose.request import Request
+from verified.wording import Message, Option, Text, Together, joined
 
 # A ridge of this share of Q's largest diagonal entry makes H definite with ten digits to spare.
 _RIDGE_SHARE = 1e-6
@@ -17,8 +18,8 @@ _FAR_FROM_ONE = 1e4
 
 
 @np.errstate(all="ignore")
-def why_inconclusive(checker: Checker, request: Request, problem: BoxProblem | Svm) -> str:
-    """Return one line for the user. What it says of the open sides is proved; the rest is a guess."""
+def why_inconclusive(checker: Checker, request: Request, problem: BoxProblem | Svm) -> Message:
+    """Return a cause, "; " and a remedy. What it says of the open sides is proved; the rest is a guess."""
     setting, quadratic = checker.setting, checker.problem
     diagonal = setting.reference.scale.approx() ** 2
     numbers = (
@@ -36,9 +37,12 @@ def why_inconclusive(checker: Checker, request: Request, problem: BoxProblem | S
             "and a sweep's decrease does not"
         )
     elif not all(np.abs(each).max() < LARGEST_INPUT for each in numbers):
-        return "the numbers are beyond the range of the floating-point search; " + _rescaling(problem)
+        return Message(
+            "the numbers are beyond the range of the floating-point search", "; ", _rescaling(problem)
+        )
     elif request.references and setting.geometry.screening is not None and quadratic.box.bounded.all():
-        return "the reference points are too rough to prove a rate; leave out --reference"
+        cause = "the reference points are too rough to prove a rate"
+        return Message(cause, "; ", Message("leave out ", Option("reference")))
     elif not setting.optimality.solvable:
         cause = "the optimum was not located: the problem is too nearly flat along the open sides of the box"
     else:
@@ -46,31 +50,41 @@ def why_inconclusive(checker: Checker, request: Request, problem: BoxProblem | S
         cause = (
             f"the {loose:,} coordinates without a margin are too many, or too nearly degenerate, for a bound"
         )
-    return f"{cause}; for a rate from every start, {', or '.join(_remedies(problem, diagonal.max()))}"
+    remedies = joined(", or ", _remedies(problem, diagonal.max()))
+    return Message(cause, "; ", Message("for a rate from every start, ", remedies))
 
 
-def _remedies(problem: BoxProblem | Svm, largest_diagonal: float) -> list[str]:
+def _remedies(problem: BoxProblem | Svm, largest_diagonal: float) -> list[Text]:
     """Each one changes the problem, and makes its matrix definite or brings it within reach of floats."""
     ridge = 10 ** np.ceil(np.log10(_RIDGE_SHARE * largest_diagonal))
     if not isinstance(problem, Svm) or problem.matrix.kernel.name == "precomputed":
-        return [f"add --ridge {ridge:g}"]
+        return [Message("add ", Option("ridge", f"{ridge:g}"))]
     weights = np.ones(1) if problem.weights is None else problem.weights.nearest
     cost = 10 ** np.floor(np.log10(1 / (2 * ridge * weights.max())))  # the squared hinge adds 1/(2C)
-    flags = ["--loss squared-hinge"] * problem.loss.capped + [f"-C {cost:g}"] * bool(
-        cost < nearest_float(problem.C)
-    )
-    return ["add --scale"] * _unscaled(problem) + ["use " + " ".join(flags)] * bool(flags) or [
-        "use a smaller C"
-    ]
+    softer = []
+    if problem.loss.capped:
+        softer.append(Option("loss", "squared-hinge"))
+    if cost < nearest_float(problem.C):
+        softer.append(Option("C", f"{cost:g}"))
+    remedies: list[Text] = []
+    if _unscaled(problem):
+        remedies.append(Message("add ", Option("scale", True)))
+    if softer:
+        remedies.append(Message("use ", Together(*softer)))
+    return remedies or ["use a smaller C"]
 
 
-def _rescaling(problem: BoxProblem | Svm) -> str:
+def _rescaling(problem: BoxProblem | Svm) -> Text:
     if not isinstance(problem, Svm) or problem.matrix.kernel.name == "precomputed":
         return "state the problem in units that bring its numbers nearer to 1"
-    flags = ["--scale"] * _unscaled(problem) + ["-C 1"] * (
-        not 1 / _FAR_FROM_ONE < nearest_float(problem.C) < _FAR_FROM_ONE
-    )
-    return "use " + " ".join(flags) if flags else "bring the kernel's parameters and the weights nearer to 1"
+    options = []
+    if _unscaled(problem):
+        options.append(Option("scale", True))
+    if not 1 / _FAR_FROM_ONE < nearest_float(problem.C) < _FAR_FROM_ONE:
+        options.append(Option("C", 1))
+    if options:
+        return Message("use ", Together(*options))
+    return "bring the kernel's parameters and the weights nearer to 1"
 
 
 def _unscaled(problem: Svm) -> bool:

@@ -9,6 +9,7 @@ from verified.arithmetic.rationals import Rationals
 from verified.data.limits import MAX_ROWS
 from verified.errors import InputError
 from verified.problem.quadratic import Quadratic
+from verified.wording import Option
 
 MOST_REFERENCES, MOST_REFINEMENTS = 64, 256
 
@@ -52,6 +53,6 @@ class Request:
                 f"refinement needs a reference point, and takes up to {MOST_REFINEMENTS} coordinates"
             )
         if self.count and problem.any_order:
-            raise InputError("--count follows one run, so it needs a fixed order")
+            raise InputError(Option("count", True), " follows one run, so it needs a fixed order")
         if self.seed < 0:
             raise InputError("the seed must not be negative")

@@ -3,6 +3,7 @@
 from verified.certificate.audit import Audit
 from verified.data.messages import listed
 from verified.report.rows import Row
+from verified.wording import Message, Option
 
 
 def verdict_rows(verdict: Audit) -> list[Row]:
@@ -16,14 +17,14 @@ def _mathematics(verdict: Audit) -> Row:
         case "false":
             undecided = [each.claim for each in verdict.findings if each.status == "undecided"]
             details = [f"could not decide {listed(undecided)}"] if undecided else []
-            return Row("Mathematics", f"FALSE: {verdict.detail}", details)
+            return Row("Mathematics", Message("FALSE: ", verdict.detail), details)
         case "undecided":
             caveat = "what is undecided may still be true, but this certificate does not prove it"
             return Row("Mathematics", verdict.detail, [caveat])
         case "invalid":
-            return Row("Mathematics", f"INVALID: {verdict.detail}")
+            return Row("Mathematics", Message("INVALID: ", verdict.detail))
         case "unchecked":
-            return Row("Mathematics", f"not checked: {verdict.detail}")
+            return Row("Mathematics", Message("not checked: ", verdict.detail))
 
 
 def _signature(verdict: Audit) -> Row:
@@ -40,4 +41,5 @@ def _trust(verdict: Audit) -> Row:
         return Row("Signer", "unknown without a valid signature")
     if verdict.trust == "untrusted":
         return Row("Signer", "NOT TRUSTED: the allowed signers do not include this key")
-    return Row("Signer", "not checked: no --trust file was given, so the key could be anybody's")
+    unlisted = Message("no ", Option("trust"), " file was given, so the key could be anybody's")
+    return Row("Signer", Message("not checked: ", unlisted))

@@ -10,6 +10,7 @@ from verified.check.runs.any_start import HALF, has_rate, sweeps_99_from_any_sta
 from verified.problem.losses import loss_named
 from verified.report.numerals import lower_bound, parameter, sweep_count, sweep_range, upper_bound
 from verified.report.rows import Row
+from verified.wording import Message, Option, Text
 
 BOUND_NAMES = {
     "gauss_seidel": "Gauss–Seidel",
@@ -28,7 +29,7 @@ def bracket(claims: Claims, stated: dict[str, Any]) -> str:
     return f"{least}{_rate_name(stated)} ≤ {upper_bound(claims.decrease_at_most)}"
 
 
-def claim_rows(claims: Claims, stated: dict[str, Any], inconclusive: str | None) -> list[Row]:
+def claim_rows(claims: Claims, stated: dict[str, Any], inconclusive: Text | None) -> list[Row]:
     return [
         *_rate(claims, stated, inconclusive),
         *_runs(claims, stated),
@@ -40,25 +41,23 @@ def claim_rows(claims: Claims, stated: dict[str, Any], inconclusive: str | None)
 
 
 def solver_row(stated: dict[str, Any]) -> Row:
-    """Say which solvers the guarantees are about, and how much of their shrinking."""
+    """Say which solvers the guarantees are about."""
+    shuffling = Option("order", "shuffled")
+    solvers: Text
     if is_shuffled(stated):
-        order, solvers = "in a fresh random order for each sweep", ", as in LIBLINEAR's dual solver"
+        order = "in a fresh random order for each sweep"
+        solvers = ", as in LIBLINEAR's dual solver"
     elif stated["order"] == "any":
         order = "in any order"
-        solvers = ", even the worst; for LIBLINEAR and scikit-learn, --order shuffled is far sharper"
+        solvers = Message(", even the worst; for LIBLINEAR and scikit-learn, ", shuffling, " is far sharper")
     else:
         order = "in this one order"
-        solvers = "; not LIBLINEAR or scikit-learn, which reshuffle (for them, give --order shuffled)"
+        solvers = Message("; not LIBLINEAR or scikit-learn, which reshuffle (for them, give ", shuffling, ")")
+    method = f"exact coordinate descent {order}"
     if stated["kind"] == "box":
-        return Row("Describes", f"exact coordinate descent {order}")
-    shrinking = (
-        "the guarantees allow shrinking only of examples already on their final bound and off the margin"
-    )
-    if is_shuffled(stated):
-        shrinking += "; LIBLINEAR guesses which those are, and is covered until a wrong guess"
-    elif stated["order"] != "any":
-        shrinking += ", if the others keep their order"
-    return Row("Describes", f"exact coordinate descent {order}{solvers}", [shrinking])
+        return Row("Describes", method)
+    shrinking = "only safe shrinking is covered: see docs/commands.md#orders-and-shrinking"
+    return Row("Describes", Message(method, solvers), [shrinking])
 
 
 def is_shuffled(stated: dict[str, Any]) -> bool:
@@ -79,7 +78,7 @@ def _rate_name(stated: dict[str, Any]) -> str:
     return "expected decrease" if is_shuffled(stated) else "1 − χ*"
 
 
-def _rate(claims: Claims, stated: dict[str, Any], inconclusive: str | None) -> Iterator[Row]:
+def _rate(claims: Claims, stated: dict[str, Any], inconclusive: Text | None) -> Iterator[Row]:
     share = "the share of the gap f − f* that a sweep removes"
     if is_shuffled(stated):
         meaning = f"{share} on average, from the worst start; one sweep may remove less"
@@ -88,11 +87,9 @@ def _rate(claims: Claims, stated: dict[str, Any], inconclusive: str | None) -> I
     yield Row("Rate", bracket(claims, stated), [meaning])
     sweeps, likely = sweeps_from_any_start(claims, HALF), sweeps_99_from_any_start(claims, HALF)
     if sweeps is None and claims.decrease_at_most == 0:
-        cause, _, remedy = (inconclusive or "no rate holds from every start").partition("; ")
-        yield Row("No rate", cause)
-        yield from [Row("Remedy", remedy)] if remedy else []
+        yield from _no_rate(inconclusive or "no rate holds from every start")
     elif sweeps is None or likely is None:
-        yield Row("No rate", "inconclusive: " + (inconclusive or "no positive lower bound is claimed"))
+        yield Row("No rate", Message("inconclusive: ", inconclusive or "no positive lower bound is claimed"))
     elif claims.decrease_at_least == 1:
         yield Row("Meaning", "one sweep reaches the optimum, from any start")
     elif is_shuffled(stated):
@@ -103,6 +100,15 @@ def _rate(claims: Claims, stated: dict[str, Any], inconclusive: str | None) -> I
     else:
         text = f"at most {sweep_count(sweeps)} to halve the gap, from any start: a limit, not a forecast"
         yield Row("Meaning", text)
+
+
+def _no_rate(reason: Text) -> list[Row]:
+    """The search's own remedy gets a row. A note from a file is a stranger's text, and stays whole."""
+    match reason:
+        case Message(parts=(cause, "; ", remedy)):
+            return [Row("No rate", cause), Row("Remedy", remedy)]
+        case _:
+            return [Row("No rate", reason)]
 
 
 def _runs(claims: Claims, stated: dict[str, Any]) -> Iterator[Row]:

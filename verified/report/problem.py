@@ -7,9 +7,10 @@ from flint import fmpq
 
 from verified.arithmetic.numbers import parse_rational
 from verified.certificate.codec import decode_array
-from verified.data.messages import counted, quoted
+from verified.data.messages import counted, shortened
 from verified.report.numerals import equation, parameter
 from verified.report.rows import Row
+from verified.wording import Message, Option, Text, Together
 
 _KERNELS = {"rbf": "RBF"}
 _SYMBOLS = {"gamma": "γ"}
@@ -81,14 +82,21 @@ def source_row(stated: dict[str, Any], supplied: bool = False) -> Row:
     else:
         place = data.get("dataset", "not named")
     size = counted(data["rows"], "coordinate" if stated["kind"] == "box" else "example")
-    details = [f"read with {_flags(data['reading'])}"] if data.get("reading") else []
-    if details and "file" not in data:
-        details[0] = f"the signer says that they were {details[0]}; no audit checks that"
+    reading = [_reading_option(name, value) for name, value in data.get("reading", {}).items()]
+    read_with = Message("read with ", Together(*reading))
+    details: list[Text] = []
     if supplied and "embedded" not in data and "dataset" not in data:
-        details = [f"their stated source is not checked: {place}"] if "file" in data else []
-        if data.get("reading"):
-            details.append(f"a supplied file is first read with the certificate's {_flags(data['reading'])}")
+        if "file" in data:
+            details.append(f"their stated source is not checked: {place}")
+        if reading:
+            details.append(
+                Message("a supplied file is first read with the certificate's ", Together(*reading))
+            )
         place = "as supplied"
+    elif reading and "file" in data:
+        details.append(read_with)
+    elif reading:
+        details.append(Message("the signer says that they were ", read_with, "; no audit checks that"))
     return Row("Data", f"{place}, {size}", [*details, f"SHA-256 {data['sha256']}"])
 
 
@@ -101,13 +109,10 @@ def numbering_rows(producer: dict[str, Any]) -> list[Row]:
     ]
 
 
-def _flags(reading: dict[str, Any]) -> str:
-    words = []
-    for name, value in reading.items():
-        words.append(("--no-" if value is False else "--") + name.replace("_", "-"))
-        if not isinstance(value, bool):
-            words += map(quoted, value if isinstance(value, list) else [value])
-    return " ".join(words)
+def _reading_option(name: str, value: bool | str | list[str]) -> Option:
+    if isinstance(value, list):
+        return Option(name, tuple(map(shortened, value)))
+    return Option(name, shortened(value) if isinstance(value, str) else value)
 
 
 def _nonzero(fields: dict[str, Any], *names: str) -> list[str]:

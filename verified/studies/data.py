@@ -18,6 +18,7 @@ from verified.data.named import canonical_name, load_dataset
 from verified.data.options import ReadOptions
 from verified.problem.examples import Examples
 from verified.studies.file_names import slug
+from verified.wording import Text
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class StudyData:
     label: str
     loaded: LoadedExamples
     source: Source
-    notes: tuple[str, ...]
+    notes: tuple[Text, ...]
     content: bytes | None = None
 
     @property
@@ -59,7 +60,7 @@ def _named(name: str) -> StudyData:
 
 
 def _from_file(path: str, reading: ReadOptions) -> StudyData:
-    notes: list[str] = []
+    notes: list[Text] = []
     with naming_file(path):
         content = read_content(path, notes)
         loaded = examples_in(content, reading, notes)

@@ -19,6 +19,7 @@ from verified.studies.folder import CERTIFICATES, EARLIER, Folder
 from verified.studies.results.row import CellResult
 from verified.studies.solving import solve
 from verified.studies.store import Store
+from verified.wording import with_flags
 from verified.workers import Failed, in_workers
 
 # Takes batches of cells and yields each cell once, as it ends. This machine has checked every payload.
@@ -73,7 +74,7 @@ def _saved(cell: Cell, attempt: Attempt, store: Store) -> Attempt:
         if isinstance(attempt, Solved):
             store.save(cell, attempt)
     except InputError as error:
-        return Failed(str(error))
+        return Failed(with_flags(error.message))
     return attempt
 
 

@@ -14,11 +14,13 @@ from verified.problem.examples import Examples
 from verified.problem.threads import tuned_threads
 from verified.propose.runs.descent import Descent, measured_run
 from verified.studies.cell import Attempt, Job, Solved
+from verified.wording import with_flags
 from verified.workers import Failed
 
 # A Dask worker may have several threads, and they would share the last kernel.
 _ONE_AT_A_TIME = threading.Lock()
 _last_kernel = LastKernel()
+_LONGEST_REASON = 500  # characters
 
 
 def solve(job: Job, pickled_examples: bytes) -> Attempt:
@@ -29,7 +31,8 @@ def solve(job: Job, pickled_examples: bytes) -> Attempt:
             problem = _last_kernel.stated_problem(job.stated, None, _unpickled(pickled_examples))
             proof = prove(problem, job.request)
             payload, sweeps = proof.payload(decode_source(job.stated)), _measured_sweeps(proof, job)
-            return Solved(payload, proof.inconclusive or "", time.perf_counter() - began, sweeps)
+            note = with_flags(proof.inconclusive or "")
+            return Solved(payload, note, time.perf_counter() - began, sweeps)
         except Exception as error:
             return Failed(describe(error))
 
@@ -37,7 +40,9 @@ def solve(job: Job, pickled_examples: bytes) -> Attempt:
 def describe(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return "the memory ran out"
-    return (str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")[:500]
+    if isinstance(error, InputError):
+        return with_flags(error.message)[:_LONGEST_REASON]
+    return f"{type(error).__name__}: {error}"[:_LONGEST_REASON]
 
 
 @lru_cache(maxsize=1)
