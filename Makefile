@@ -7,7 +7,7 @@ OUT ?= out
 
 run: .venv/.base
 	$(BIN)/python -m verified.certify --dataset sonar --out sonar.certificate.json
-	$(BIN)/python -m verified.audit sonar.certificate.json
+	$(BIN)/python -m verified.audit sonar.certificate.json --brief
 
 test: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto

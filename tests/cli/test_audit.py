@@ -28,6 +28,18 @@ def test_an_accepted_certificate_shows_its_problem_claims_and_three_answers(run,
         assert words in result.text
 
 
+def test_a_brief_audit_shows_the_verdict_alone(run, certificate):
+    result = run("audit good.json --brief")
+    assert result.status == 0 and result.text.startswith("ACCEPTED: good.json Mathematics")
+    assert "Rate" not in result.text and "no --trust file" in result.text
+    shutil.copy(certificate, "copy.json")
+    assert run("audit . --brief").text.startswith("All 2 certificates are accepted. No --trust")
+    Path("cut.json").write_text("{")
+    result = run("audit . --brief")
+    assert result.status == 1 and "REJECTED: cut.json" in result.text and "good.json" not in result.text
+    assert run("audit good.json --brief --json").status == 2
+
+
 def test_an_edit_breaks_the_signature_though_the_claim_is_true(run, certificate):
     document = json.loads(certificate.read_text())
     document["payload"]["claims"]["decrease_at_most"] = "0.9"
@@ -130,7 +142,8 @@ def test_a_folder_is_searched_and_one_bad_file_stops_nothing(run, certificate):
     assert report["skipped"] == ["quadratic.json"] and not report["accepted"]
     table = run("audit . absent.json")
     assert table.status == 1
-    assert "5 certificates: 2 accepted, 2 rejected, 1 unchecked No --trust" in table.text
+    assert table.text.startswith("Of 5 certificates, 2 are accepted, 2 are rejected and 1 is unchecked.")
+    assert "No --trust" in table.text
 
 
 def test_a_fault_in_the_checker_is_no_acceptance_and_stops_nothing(run, certificate, monkeypatch):
@@ -205,7 +218,7 @@ def test_ignored_columns_and_chosen_classes_are_recorded_and_shown(run):
     made = run("certify --data notes.csv --ignore-columns id 4 --classes a --classes b --out c.json --json")
     assert made.json["problem"]["data"]["reading"] == {"classes": ["a", "b"], "ignore_columns": ["id", "4"]}
     result = run("audit c.json")
-    assert result.status == 0 and "read with --classes 'a' 'b' --ignore-columns 'id' '4'" in result.text
+    assert result.status == 0 and "read with --classes a b --ignore-columns id 4" in result.text
     assert run("audit c.json --data plain.csv").status == 0
 
 

@@ -26,6 +26,7 @@ def payload_of(out, row):
 def test_a_grid_passes_the_audit_and_its_table_repeats_the_claims(study, solved, data, out):
     done = study("grid", "--data", data, "-C", 10, "0.1", "1/10", "--gamma-ratio", "1/3")
     assert done.status == 0 and "4/4" in done.err and "4 cells: 4 proved" in done.out
+    assert done.out.startswith("A rate is proved in 4 of 4 cells; there every sweep removes at least ")
     assert [(row["kernel"], row["gamma_ratio"], row["C"]) for row in done.rows] == [
         ("linear", "", "0.1"),
         ("linear", "", "10"),

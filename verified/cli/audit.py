@@ -42,7 +42,10 @@ def _parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     )
     add_flags(add, "--data", help="the data, if not embedded, named or beside the certificate")
     add("--trust", type=Path, metavar="FILE", help="an OpenSSH allowed_signers file; others are rejected")
-    add_flags(add, "--arithmetic", "--jobs", "--json")
+    add_flags(add, "--arithmetic", "--jobs")
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--brief", action="store_true", help="print the verdict without the claims")
+    add_flags(output.add_argument, "--json")
     return parser.parse_intermixed_args(argv)
 
 
@@ -67,5 +70,8 @@ def _audit(args: argparse.Namespace) -> int:
     outcomes = [each.outcome for each in results]
     if outcomes == ["unchecked"] and results[0].verdict is None and not args.json:
         raise InputError(results[0].detail)
-    print(json_report(results, skipped) if args.json else text_report(results, skipped, signers is not None))
+    if args.json:
+        print(json_report(results, skipped))
+    else:
+        print(text_report(results, skipped, trust_given=signers is not None, brief=args.brief))
     return REJECTED if "rejected" in outcomes else BAD_INPUT if "unchecked" in outcomes else SUCCESS

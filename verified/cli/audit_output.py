@@ -7,7 +7,7 @@ from typing import Any
 
 from verified.certificate.document import dumps
 from verified.cli.audit_files import Audited
-from verified.data.messages import counted, listed
+from verified.data.messages import in_a_sentence, listed
 from verified.report.audit import verdict_rows
 from verified.report.rows import Row, Section
 from verified.report.terminal import as_table, as_text
@@ -15,8 +15,14 @@ from verified.report.text import printable
 from verified.wording import with_flags
 
 
-def text_report(results: list[Audited], skipped: list[Path], trust_given: bool) -> str:
-    parts = [_in_full(results[0])] if len(results) == 1 else _summary(results, trust_given)
+def text_report(results: list[Audited], skipped: list[Path], trust_given: bool, brief: bool) -> str:
+    """A `brief` report has the verdicts, without the problems and their claims."""
+    if len(results) > 1:
+        parts = _summary(results, trust_given, brief)
+    elif brief:
+        parts = [as_text([_verdict(results[0])])]
+    else:
+        parts = [_in_full(results[0])]
     if skipped:
         parts.append(printable(f"Skipped, as not certificates: {listed([str(path) for path in skipped], 5)}"))
     return "\n\n".join(parts)
@@ -45,16 +51,27 @@ def _verdict(audited: Audited) -> Section:
     return Section(f"{audited.outcome.upper()}: {audited.path}", rows)
 
 
-def _summary(results: list[Audited], trust_given: bool) -> list[str]:
-    header = ["Certificate", "Verdict", "Mathematics", "Signature", "Signer", "Proved"]
-    counts = Counter(each.outcome for each in results)
-    total = f"{counted(len(results), 'certificate')}: " + ", ".join(
-        f"{count:,} {name}" for name, count in sorted(counts.items())
-    )
+def _summary(results: list[Audited], trust_given: bool, brief: bool) -> list[str]:
+    parts = [_opening(results)]
+    if not brief:
+        header = ["Certificate", "Verdict", "Mathematics", "Signature", "Signer", "Proved"]
+        parts.append(as_table(header, [_table_row(each) for each in results]))
+    parts += [as_text([_verdict(each)]) for each in results if each.outcome != "accepted"]
     if not trust_given:
-        total += "\nNo --trust file was given, so the signers' keys could be anybody's."
-    failures = [as_text([_verdict(each)]) for each in results if each.outcome != "accepted"]
-    return [as_table(header, [_table_row(each) for each in results]), *failures, total]
+        parts.append("No --trust file was given, so the signers' keys could be anybody's.")
+    return parts
+
+
+def _opening(results: list[Audited]) -> str:
+    counts = Counter(each.outcome for each in results)
+    if counts["accepted"] == len(results):
+        return f"All {len(results):,} certificates are accepted."
+    shares = []
+    for outcome in ("accepted", "rejected", "unchecked"):
+        if counts[outcome]:
+            verb = "is" if counts[outcome] == 1 else "are"
+            shares.append(f"{counts[outcome]:,} {verb} {outcome}")
+    return f"Of {len(results):,} certificates, {in_a_sentence(shares)}."
 
 
 def _table_row(audited: Audited) -> list[str]:

@@ -73,7 +73,8 @@ def _exact(args: argparse.Namespace) -> int:
 def _report(payload: dict[str, Any]) -> str:
     problem, claims = payload["problem"], payload["claims"]
     headings = {**problem, "run": f"the singular family at delta = {problem['delta']}, swept from (1, 0)"}
-    lines = [_wrap("", problem["notation"])]
+    opening = f"All {len(claims)} claims about coordinate descent in two coordinates are proved exactly."
+    lines = [opening, "", _wrap("", problem["notation"])]
     current = None
     for name, text in claims.items():
         family, _, label = name.partition(".")
@@ -81,7 +82,7 @@ def _report(payload: dict[str, Any]) -> str:
             lines += ["", _wrap(f"{family}: ", headings[family])]
             current = family
         lines.append(_wrap(f"  {label:22}", text))
-    return "\n".join([*lines, "", f"All {len(claims)} claims are proved."])
+    return "\n".join(lines)
 
 
 def _wrap(label: str, text: str) -> str:

@@ -22,6 +22,42 @@ BOUND_NAMES = {
 }
 
 
+def opening(claims: Claims, stated: dict[str, Any]) -> str:
+    """Answer what was asked in one sentence. It speaks as if the claims were proved."""
+    if (count := claims.count) is not None:
+        sweeps = sweep_range(count.at_least, count.at_most)
+        return _run_sentence(start_name(stated, count.start), sweeps, count.tolerance)
+    if (budget := claims.budget) is not None:
+        sweeps = f"at most {sweep_count(budget.sweeps)}"
+        if is_shuffled(stated):
+            sweeps += " on average"
+        return _run_sentence(start_name(stated, budget.start), sweeps, budget.tolerance)
+    return _rate_sentence(claims, stated)
+
+
+def _run_sentence(start: str, sweeps: str, tolerance: fmpq) -> str:
+    goal = f"cut the gap to the optimum to {parameter(tolerance)} of what it was"
+    return f"From {start}, coordinate descent takes {sweeps} to {goal}."
+
+
+def _rate_sentence(claims: Claims, stated: dict[str, Any]) -> str:
+    least = claims.decrease_at_least
+    halving = sweeps_from_any_start(claims, HALF)
+    if least is None or halving is None:
+        if claims.decrease_at_most == 0:
+            return (
+                "There is no rate: no share of the gap to the optimum is removed by a sweep from every start."
+            )
+        return "The result is inconclusive: no rate of coordinate descent was proved for this problem."
+    if least == 1:
+        return "One sweep of coordinate descent reaches the optimum, from any start."
+    removes = f"removes at least {lower_bound(least)} of the gap to the optimum"
+    within = f"within {sweep_count(halving)}"
+    if is_shuffled(stated):
+        return f"On average a sweep of coordinate descent {removes}, so the average gap halves {within}."
+    return f"Every sweep of coordinate descent {removes}, so the gap halves {within}."
+
+
 def bracket(claims: Claims, stated: dict[str, Any]) -> str:
     if claims.decrease_at_most == 0 and not has_rate(claims):
         return f"{_rate_name(stated)} = 0"

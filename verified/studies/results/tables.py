@@ -21,6 +21,7 @@ from verified.studies.results.row import CellResult, as_float, grouped, width_na
 Columns = dict[str, Callable[[CellResult], str]]
 
 MISSING = "–"
+CAPTION_WIDTH = 100  # on a terminal
 _BOUND_NAMES = {
     "spectral": "spectral",
     "gauss_seidel": "Gauss–Seidel",
@@ -272,7 +273,7 @@ def as_text(table: ResultTable) -> str:
         for line in lines
     ]
     return "\n".join(
-        [table.title, *textwrap.wrap(table.caption, 100), "", *(f"  {line}" for line in aligned)]
+        [table.title, *textwrap.wrap(table.caption, CAPTION_WIDTH), "", *(f"  {line}" for line in aligned)]
     )
 
 

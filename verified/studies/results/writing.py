@@ -1,6 +1,7 @@
 """The files that a study derives from its certificates, and what it prints."""
 
 import json
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,10 +14,18 @@ from verified.studies.cell import Cell
 from verified.studies.file_names import distinct, slug
 from verified.studies.folder import Folder
 from verified.studies.results.figures import Picture, draw_picture, grid_pictures, order_pictures
+from verified.studies.results.opening import study_opening
 from verified.studies.results.order_ranking import Ranking, rank_orders
 from verified.studies.results.page import html_report
 from verified.studies.results.row import CellResult, csv_bytes, fields
-from verified.studies.results.tables import ResultTable, as_markdown, as_text, grid_tables, order_tables
+from verified.studies.results.tables import (
+    CAPTION_WIDTH,
+    ResultTable,
+    as_markdown,
+    as_text,
+    grid_tables,
+    order_tables,
+)
 from verified.studies.solving import describe
 
 RESULTS, TABLES, REPORT = "results.csv", "tables.md", "report.html"
@@ -106,9 +115,9 @@ def summary_text(summary: Summary, folder: Folder) -> str:
         f"certificates: {folder.path / 'certificates'}",
         *(f"best order:   {folder.path / name}" for name in summary.rankings if name in summary.files),
     ]
-    return "\n\n".join(
-        [*(as_text(x) for x in summary.tables if x.on_terminal), "\n".join(map(printable, lines))]
-    )
+    opening = textwrap.fill(study_opening(summary.rows, summary.rankings.values()), CAPTION_WIDTH)
+    tables = [as_text(table) for table in summary.tables if table.on_terminal]
+    return "\n\n".join([opening, *tables, "\n".join(map(printable, lines))])
 
 
 def summary_json(summary: Summary, kind: str) -> str:
