@@ -60,7 +60,8 @@ def test_a_refusal_keeps_its_remedy_between_processes():
     cause = Cause("text (see --this)", see=(Option("one_hot", True), Option("ignore_columns")))
     error = pickle.loads(pickle.dumps(Fixable([cause], {"one_hot": True}, "'a.csv'")))
     assert str(error) == (
-        "'a.csv': text (see --this) (see one_hot=True or ignore_columns=...). These options work: one_hot=True"
+        "'a.csv': text (see --this) (see one_hot=True or ignore_columns=...). "
+        "These options work: one_hot=True"
     )
     assert str(error.without_advice()) == "'a.csv': text (see --this)"
 

@@ -30,6 +30,7 @@ from verified.certificate.audit import audit_document
 from verified.certificate.document import dumps
 from verified.certificate.problem_json import Source
 from verified.propose.request import Request
+from verified.wording import with_flags
 
 # Their number is coprime to that of the kinds, so every kind meets every variant.
 VARIANTS = (*["plain"] * 10, "compare", "levels", "levels", "any order", "shuffled", "rough", "arb")
@@ -87,7 +88,7 @@ def run_one(number: int) -> Outcome:
     return replace(
         outcome,
         false=tuple(false_claims(case, proof.claims, proof.evidence, random)),
-        audit="" if verdict.mathematics == "proved" else f"{audit_mode}: {verdict.detail}",
+        audit="" if verdict.mathematics == "proved" else f"{audit_mode}: {with_flags(verdict.detail)}",
         no_rate_exists=claims.decrease_at_most == 0,
         inconclusive=proof.inconclusive is not None and claims.decrease_at_most > 0,
         unanswered=" and no ".join(name for name, answered in answers.items() if not answered),

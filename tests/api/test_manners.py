@@ -93,7 +93,7 @@ def test_a_home_that_cannot_be_written_still_certifies(tmp_path, monkeypatch, ca
     certificate = verified.quadratic([[1]], a=1, upper=2).certify()
     certificate.save(tmp_path / "c.json")
     assert verified.load(tmp_path / "c.json").audit()
-    assert "temporary key" in (error := capsys.readouterr().err) and "key=FILE" in error
+    assert "temporary key" in (error := capsys.readouterr().err) and "key=..." in error
 
 
 @pytest.mark.parametrize("kind", ["box", "precomputed"])

@@ -9,6 +9,7 @@ import pytest
 from verified.certificate import keys
 from verified.certificate.keys import default_key_path, load_signer
 from verified.errors import InputError
+from verified.wording import with_flags
 
 
 @pytest.fixture(autouse=True)
@@ -63,7 +64,8 @@ def test_a_config_folder_that_cannot_be_made_gives_a_temporary_key():
     default_key_path().parent.parent.parent.mkdir(parents=True, exist_ok=True)
     default_key_path().parent.parent.touch()
     signer = load_signer(None)
-    assert signer.path is None and "temporary key" in signer.notice and "--key" in signer.notice
+    notice = with_flags(signer.notice)
+    assert signer.path is None and "temporary key" in notice and "--key" in notice
     assert load_signer(None).public_key == signer.public_key
 
 

@@ -5,6 +5,7 @@ import pytest
 from verified.data.files import read_examples
 from verified.data.options import ReadOptions
 from verified.errors import InputError
+from verified.wording import with_flags
 
 
 @pytest.fixture(scope="session")
@@ -37,13 +38,13 @@ def table():
 
 @pytest.fixture(scope="session")
 def refusal():
-    """Return the message, one printable line, with which a call is refused."""
+    """Return the message, one printable line, with which a call is refused, as a command shows it."""
 
     def message_of(function, *arguments, **options):
         with pytest.raises(InputError) as caught:
             function(*arguments, **options)
         assert str(caught.value).isprintable()
-        return str(caught.value)
+        return with_flags(caught.value.message)
 
     return message_of
 

@@ -5,6 +5,7 @@ from scipy import sparse
 
 from verified.data.arrays import examples_from_arrays
 from verified.data.options import ReadOptions
+from verified.wording import with_flags
 
 RANDOM = np.random.default_rng(0)
 COUNT = 30
@@ -46,14 +47,14 @@ def test_the_values_of_an_identifier(values, place, noted):
 
 def test_scales():
     assert notes_on(NOISE * [1, 5, 20]).scale_note() == []
-    (note,) = notes_on(NOISE * [1, 30, 900]).scale_note()
+    (note,) = map(with_flags, notes_on(NOISE * [1, 30, 900]).scale_note())
     assert "differ widely" in note and "column 3" in note and "--scale" in note and "--ignore" not in note
     for form in (np.asarray, sparse.csr_array):
-        (note,) = notes_on(form(np.insert(NOISE * [1, -1e6, 1], 0, 0, axis=1))).scale_note()
+        (note,) = map(with_flags, notes_on(form(np.insert(NOISE * [1, -1e6, 1], 0, 0, axis=1))).scale_note())
         assert "dwarfed by column 3 " in note and note.endswith("--ignore-columns 3")
 
 
 def test_no_flag_is_offered_where_it_does_not_apply(read):
-    (note,) = read("1 1:1 4:1e7\n-1 1:2 4:3e7\n").columns.scale_note()
+    (note,) = map(with_flags, read("1 1:1 4:1e7\n-1 1:2 4:3e7\n").columns.scale_note())
     assert "index 4" in note and "--scale" in note and "--ignore-columns" not in note
     assert read("1e9,0,a\n0,1,b\n", kernel_matrix=True).columns.scale_note() == []

@@ -2,6 +2,7 @@ import pytest
 
 from tests.support.reference_data import shared_file
 from verified.data.files import read_examples
+from verified.wording import with_flags
 
 EXPECTED = ["1 1/2 1200", "-1 -5/4 3", "1 7 0"]
 
@@ -122,7 +123,8 @@ def test_the_label_column_by_name_or_number(read, table, refusal):
 
 
 def test_the_notes_say_how_the_file_was_read(read):
-    assert read("Trial\nid;u;kind\n1;0,5;A\n;;\n2;1;b\n3;2;a\n".encode("utf-16")).notes == (
+    notes = read("Trial\nid;u;kind\n1;0,5;A\n;;\n2;1;b\n3;2;a\n".encode("utf-16")).notes
+    assert tuple(map(with_flags, notes)) == (
         "text decoded as utf-16",
         "CSV format, separated by semicolon",
         "passed over 1 row of empty cells",
@@ -133,7 +135,7 @@ def test_the_notes_say_how_the_file_was_read(read):
         "the labels 'A', 'a' are one class",
         "+1 is 'b' (1 example); -1 is 'A' (2)",
         "read as a feature, though it looks like an identifier: column 1 ('id') "
-        "(leave out with --ignore-columns 'id')",
+        "(leave out with --ignore-columns id)",
     )
 
 
@@ -197,7 +199,7 @@ def test_a_spare_column_is_refused_with_the_flag_for_it(read, refusal, text):
     [
         ("5,1", {"ignore_columns": ("note",)}, "line 4: the row is too short"),
         (",,late", {"ignore_columns": ("note",)}, "line 4, column 2 ('label'): the label is missing"),
-        ("5,1,x", {"ignore_columns": ("notes",)}, "--ignore-columns 'notes' is not a number from 1 to 3"),
+        ("5,1,x", {"ignore_columns": ("notes",)}, "--ignore-columns notes is not a number from 1 to 3"),
         ("5,1,x", {"ignore_columns": ("2", "3"), "label_column": "label"}, "names the labels"),
         ("5,1,x", {"ignore_columns": ("1", "3")}, "no feature column"),
         ("5,1,x", {"ignore_columns": ("1", "2", "3")}, "leaves no column"),

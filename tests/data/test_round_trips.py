@@ -21,6 +21,7 @@ from verified.data.quadratic_files import read_quadratic
 from verified.data.vectors import read_order, read_points
 from verified.errors import InputError
 from verified.problem.examples import Examples
+from verified.wording import with_flags
 
 DECIMALS = st.just(Decimal(0)) | st.builds(
     lambda digits, power: Decimal(digits).scaleb(power), st.integers(-(10**20), 10**20), st.integers(-25, 5)
@@ -90,7 +91,7 @@ def test_csv(read, problem, data):
     try:
         assert read(content, label_column=None if above else str(position + 1)).examples.digest == digest
     except InputError as error:
-        assert any(flag in str(error) for flag in ("--decimal", "--header", "--delimiter"))
+        assert any(flag in with_flags(error.message) for flag in ("--decimal", "--header", "--delimiter"))
 
 
 @given(problems(DECIMALS), st.data())

@@ -15,6 +15,7 @@ from verified.data.files import read_examples, read_rows
 from verified.data.messages import Fixable
 from verified.data.options import ReadOptions
 from verified.errors import InputError
+from verified.wording import with_flags
 
 FOUR = ["1 3/2 2", "-1 1/2 1", "1 5/2 1/2", "-1 1/4 3"]
 
@@ -45,23 +46,26 @@ def test_the_reference_cases_hold_the_same_four_examples(table, name, options):
 
 def test_the_reference_cases_are_refused_or_noted_rightly():
     assert case("single_quotes.csv").class_names == ("-1", "1")
-    assert "identifier: column 1 ('row.names')" in case("row_names.csv").notes[-1]
+    assert "identifier: column 1 ('row.names')" in with_flags(case("row_names.csv").notes[-1])
 
     loaded = case("id_no_header.csv")
-    (note,) = loaded.columns.scale_note()
+    (note,) = map(with_flags, loaded.columns.scale_note())
     assert "identifier: column 1 " in loaded.notes[-1]
     assert "dwarfed by column 1 " in note and "--scale" in note and note.endswith("--ignore-columns 1")
 
     error = fixable(case, "one_missing.csv")
-    assert "--drop-incomplete or --ignore-columns" in error.cause and error.flags() == ["--drop-incomplete"]
+    assert "--drop-incomplete or --ignore-columns" in with_flags(error.message)
+    assert error.remedy == {"drop_incomplete": True}
     loaded = case("one_missing.csv", **error.remedy)
     assert loaded.rows == (0, 2, 3, 4) and "left out 1 incomplete row of 5: line 3" in loaded.notes
 
     error = fixable(case, "footer.csv")
-    assert error.causes == ["line 6 looks like a footer (see --drop-incomplete)"]
+    assert [with_flags(cause.message) for cause in error.causes] == [
+        "line 6 looks like a footer (see --drop-incomplete)"
+    ]
 
     error = fixable(case, "mixed_columns.csv")
-    assert all(f"('{name}'): " in error.cause for name in ("name", "sex", "age", "port"))
+    assert all(f"('{name}'): " in str(error) for name in ("name", "sex", "age", "port"))
     assert case("mixed_columns.csv", **error.remedy).class_names == ("0", "1")
 
 
@@ -73,8 +77,8 @@ def test_one_refusal_lists_every_fault_and_its_remedy_gives_what_pandas_gives(re
         "drop_incomplete": True,
         "one_hot": True,
     }
-    assert all(f"('{name}')" in error.cause for name in passengers.columns.drop(["Fare"]))
-    assert str(error).endswith(" ".join(error.flags()))
+    assert all(f"('{name}')" in str(error) for name in passengers.columns.drop(["Fare"]))
+    assert with_flags(error.message).endswith("PassengerId --drop-incomplete --one-hot")
     assert str(pickle.loads(pickle.dumps(error))) == str(error)
 
     kept = passengers.drop(columns=list(error.remedy["ignore_columns"])).dropna()
@@ -85,7 +89,7 @@ def test_one_refusal_lists_every_fault_and_its_remedy_gives_what_pandas_gives(re
 
     features, labels = passengers.drop(columns="Survived"), passengers["Survived"]
     error = fixable(examples_from_arrays, features, labels, reading=ReadOptions())
-    assert error.with_keywords().endswith("'Ticket', 'PassengerId'], drop_incomplete=True, one_hot=True")
+    assert str(error).endswith("'Ticket', 'PassengerId'], drop_incomplete=True, one_hot=True")
     from_frame = examples_from_arrays(features, labels, reading=ReadOptions(**error.remedy))
     assert (from_frame.examples.digest, from_frame.rows) == (loaded.examples.digest, loaded.rows)
 
@@ -113,7 +117,7 @@ def test_the_limit_on_categories(read):
     most = limits.MAX_CATEGORIES
     assert read(text(most), one_hot=True).examples.features.shape == (300, most + 1)
     error = fixable(read, text(most + 1), one_hot=True)
-    assert "limit of 100 categories" in error.cause and error.remedy == {"ignore_columns": ("town",)}
+    assert "limit of 100 categories" in str(error) and error.remedy == {"ignore_columns": ("town",)}
 
 
 @pytest.mark.parametrize(
@@ -140,7 +144,7 @@ def test_a_table_of_categories_alone(read, table):
 
 def test_one_hot_does_not_take_the_only_text_column_for_the_labels(read):
     text = "age,lived,sex,fare\n22,0,m,7.5\n38,1,f,71\n26,1,f,8\n35,0,m,9\n"
-    assert "could be in column 2 ('lived'), column 3 ('sex')" in fixable(read, text, one_hot=True).cause
+    assert "could be in column 2 ('lived'), column 3 ('sex')" in str(fixable(read, text, one_hot=True))
 
 
 @pytest.mark.parametrize(
@@ -148,7 +152,7 @@ def test_one_hot_does_not_take_the_only_text_column_for_the_labels(read):
 )
 def test_footers(read, table, footer):
     text = f"x,y,kind\n1.5,2,b\n0.5,1,a\n2.5,0.5,b\n0.25,3,a\n\n{footer}\n"
-    assert "line 7" in fixable(read, text).cause
+    assert "line 7" in str(fixable(read, text))
     assert table(read(text, drop_incomplete=True)) == FOUR
 
 

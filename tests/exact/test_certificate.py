@@ -8,6 +8,7 @@ import pytest
 from exact.certificate import CLAIMS, SCHEMA, audit_payload, make_payload
 from exact.region import NotProved
 from verified.certificate.audit import audit_document
+from verified.wording import with_flags
 
 
 @pytest.fixture(scope="module")
@@ -90,11 +91,11 @@ def test_text_is_never_evaluated(payload, tmp_path):
 def test_an_unknown_or_malformed_field_is_named(payload, section, field, value):
     (payload[section] if section else payload)[field] = value
     verdict = audit_document({"payload": payload})
-    assert verdict.mathematics == "invalid" and field in verdict.detail
+    assert verdict.mathematics == "invalid" and field in with_flags(verdict.detail)
 
 
 @pytest.mark.parametrize("field", ["format", "claims", "problem", "producer"])
 def test_a_missing_field_is_named(payload, field):
     del payload[field]
     verdict = audit_document({"payload": payload})
-    assert verdict.mathematics == "invalid" and field in verdict.detail
+    assert verdict.mathematics == "invalid" and field in with_flags(verdict.detail)

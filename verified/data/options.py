@@ -40,7 +40,7 @@ class ReadOptions:
     def __post_init__(self) -> None:
         _require(self.format in (None, "libsvm", "csv"), Option("format"), " must be libsvm or csv")
         _require(self.decimal in (None, ".", ","), Option("decimal"), " must be '.' or ','")
-        _require(isinstance(self.header, bool | None), "header must be true or false")
+        _require(isinstance(self.header, bool | None), Option("header"), " must be true or false")
         _require(isinstance(self.kernel_matrix, bool), "kernel_matrix must be true or false")
         for name in SWITCHES:
             _require(isinstance(getattr(self, name), bool), f"{name} must be true or false")

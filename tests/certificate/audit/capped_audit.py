@@ -7,6 +7,7 @@ from pathlib import Path
 
 from verified.certificate.audit import audit_document
 from verified.certificate.document import MalformedCertificate, read_certificate
+from verified.wording import with_flags
 
 MEMORY, SECONDS = 2**30, 10
 
@@ -20,4 +21,4 @@ if __name__ == "__main__":
         except MalformedCertificate as error:
             print(json.dumps(["malformed", str(error)]))
         else:
-            print(json.dumps([verdict.mathematics, verdict.detail]))
+            print(json.dumps([verdict.mathematics, with_flags(verdict.detail)]))

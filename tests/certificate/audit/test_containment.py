@@ -12,6 +12,7 @@ import pytest
 from exact.certificate import make_payload
 from tests.certificate.audit.mutations import replaced, walk
 from tests.certificate.audit.specimens import FILES, specimen
+from verified.wording import with_flags
 
 KINDS = pytest.mark.parametrize(("kind", "content"), [("table_file", "table.csv"), ("box_file", "box.json")])
 _recordings = []
@@ -107,13 +108,13 @@ def test_a_url_is_refused(field, audit):
     verdict = audit(
         replaced(specimen("corner"), "problem.data", data | {field: "https://data.invalid/table"})
     )
-    assert verdict.mathematics == "invalid" and field in verdict.detail
+    assert verdict.mathematics == "invalid" and field in with_flags(verdict.detail)
 
 
 @pytest.mark.parametrize("encoding", ["zlib", "unicode_escape", "idna", "os", "../utf_8"])
 def test_an_encoding_names_only_a_character_set(encoding, audit):
     verdict = audit(replaced(specimen("table_file"), "problem.data.reading.encoding", encoding))
-    assert verdict.mathematics == "invalid" and "character set" in verdict.detail
+    assert verdict.mathematics == "invalid" and "character set" in with_flags(verdict.detail)
 
 
 @pytest.mark.parametrize("name", ["table_file", "screened", "exact"])

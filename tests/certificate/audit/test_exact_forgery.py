@@ -11,6 +11,7 @@ from exact.certificate import SCHEMA, make_payload
 from exact.oracle import ExactProblem
 from tests.certificate.audit.mutations import replaced, variants, walk
 from tests.certificate.audit.specimens import specimen
+from verified.wording import with_flags
 
 
 @cache
@@ -76,7 +77,7 @@ def test_every_changed_field_of_a_run_is_rejected_or_true(audit):
 @pytest.mark.parametrize("place", [(), ("claims",), ("problem",), ("producer",)])
 def test_an_unknown_field_is_named(place, audit):
     verdict = audit(replaced(honest(), (*place, "run.is_fast"), "1"))
-    assert verdict.mathematics == "invalid" and "run.is_fast" in verdict.detail
+    assert verdict.mathematics == "invalid" and "run.is_fast" in with_flags(verdict.detail)
 
 
 def test_the_two_formats_cannot_pass_for_each_other(audit):

@@ -14,6 +14,7 @@ from tests.certificate.audit.specimens import NAMES, specimen
 from tests.certificate.audit.truth import digest_of, require_sound
 from verified.certificate.audit import audit_document
 from verified.certificate.document import MalformedCertificate, dumps, read_certificate, seal
+from verified.wording import with_flags
 
 SMALL = [name for name in NAMES if name != "named"]
 MORE = settings(max_examples=3 * settings().max_examples)
@@ -69,7 +70,7 @@ def with_fresh_digest(payload):
 @given(st.sampled_from(SMALL), st.data())
 def test_any_value_in_any_field(audit, name, data):
     verdict = audit(changed(data, specimen(name), lambda value: True, values | st.just(DROP)))
-    assert verdict.detail.isprintable()
+    assert with_flags(verdict.detail).isprintable()
 
 
 @MORE
@@ -120,7 +121,7 @@ def exact_run():
 @given(st.data())
 def test_any_value_in_an_exact_certificate(audit, exact_run, data):
     verdict = audit(changed(data, exact_run, lambda value: True, values | st.just(DROP)))
-    assert verdict.detail.isprintable()
+    assert with_flags(verdict.detail).isprintable()
 
 
 @given(values)

@@ -4,6 +4,7 @@ import pytest
 
 from tests.certificate.audit.mutations import DROP, at, replaced, walk
 from tests.certificate.audit.specimens import NAMES, specimen
+from verified.wording import with_flags
 
 GEOMETRY = "evidence.geometry"
 REFINEMENT = f"{GEOMETRY}.screening.refinements.0"
@@ -92,7 +93,7 @@ REFINEMENT = f"{GEOMETRY}.screening.refinements.0"
 )
 def test_a_value_out_of_range(name, path, value, reason, audit):
     verdict = audit(replaced(specimen(name), path, value))
-    assert verdict.mathematics == "invalid" and reason in verdict.detail
+    assert verdict.mathematics == "invalid" and reason in with_flags(verdict.detail)
 
 
 def test_levels_that_start_above_zero_prove_no_global_rate_or_tail(audit):
@@ -108,8 +109,8 @@ def test_an_unknown_field_anywhere_is_named(audit):
             if (place := (payload["problem"]["kind"], path)) not in seen:
                 seen.add(place)
                 verdict = audit(replaced(payload, (*path, "converges_fast"), True))
-                assert verdict.mathematics == "invalid" and "converges_fast" in verdict.detail, at(
-                    payload, path
+                assert verdict.mathematics == "invalid" and "converges_fast" in with_flags(verdict.detail), (
+                    at(payload, path)
                 )
 
 
@@ -118,4 +119,4 @@ def test_an_unknown_field_anywhere_is_named(audit):
 )
 def test_an_unknown_format_is_named(name, audit):
     verdict = audit(replaced(specimen("singular"), "format", name))
-    assert verdict.mathematics == "invalid" and repr(name) in verdict.detail
+    assert verdict.mathematics == "invalid" and repr(name) in with_flags(verdict.detail)
