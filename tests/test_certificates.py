@@ -7,7 +7,8 @@ import pytest
 from tests.support.reference_data import shared_file
 from verified.certificate.audit import audit_document
 from verified.certificate.document import read_certificate
-from verified.certificate.payload import EXACT_FORMAT, SCHEMAS
+from verified.certificate.kinds.exact import EXACT_FORMAT
+from verified.certificate.kinds.rate import SCHEMAS
 from verified.certificate.trust import AllowedSigners
 
 ROOT = Path(__file__).resolve().parents[1]

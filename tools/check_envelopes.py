@@ -20,8 +20,8 @@ from threadpoolctl import threadpool_limits
 from verified.arithmetic.numbers import nearest_float
 from verified.arithmetic.rationals import Floats
 from verified.certificate.document import read_certificate
+from verified.certificate.kinds.rate import read_payload
 from verified.certificate.locate import stated_problem
-from verified.certificate.payload import read_payload
 from verified.check.claims import BudgetClaim, Claims, CountClaim
 from verified.cli.exit_status import run
 from verified.cli.parser import Parser

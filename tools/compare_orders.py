@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpq
 from sklearn.svm import LinearSVC
 
-from verified.api.proof import Proof, prove
+from verified.api.proof import RateProof, prove
 from verified.data.named import load_dataset
 from verified.problem.svm import KernelMatrix, Svm
 from verified.propose.request import Request
@@ -22,7 +22,7 @@ SEEDS = range(3)
 MOST_SWEEPS = 10**6
 
 
-def measured(proof: Proof, seed: int) -> int:
+def measured(proof: RateProof, seed: int) -> int:
     assert proof.evidence is not None
     descent = Descent(proof.problem.quadratic, proof.evidence.geometry)
     run = descent.follow(descent.start_at(None), float(TOLERANCE), MOST_SWEEPS, seed)

@@ -13,8 +13,8 @@ from typing import Any
 
 from verified.arithmetic.numbers import parse_rational
 from verified.certificate.document import read_certificate
+from verified.certificate.kinds.rate import read_payload
 from verified.certificate.locate import stated_problem
-from verified.certificate.payload import read_payload
 from verified.cli.exit_status import SUCCESS, run
 from verified.cli.parser import Parser
 from verified.errors import InputError

@@ -30,12 +30,12 @@ __all__ = [
 # Each is imported on first use, so that the checker can be had without the front end, or NumPy not at all.
 _MODULES = {
     "Certificate": "certificate",
-    "ModelComparison": "models.comparison",
+    "ModelComparison": "model_comparison",
     "Problem": "problem",
     "Verdict": "verdict",
-    "certify_model": "model",
+    "certify_model": "certify_model",
     "dataset": "problem",
-    "from_estimator": "estimator",
+    "from_estimator": "from_estimator",
     "from_file": "problem",
     "load": "certificate",
     "quadratic": "problem",
@@ -44,9 +44,9 @@ _MODULES = {
 
 if TYPE_CHECKING:
     from verified.api.certificate import Certificate, load
-    from verified.api.estimator import from_estimator
-    from verified.api.model import certify_model
-    from verified.api.models.comparison import ModelComparison
+    from verified.api.certify_model import certify_model
+    from verified.api.from_estimator import from_estimator
+    from verified.api.model_comparison import ModelComparison
     from verified.api.problem import Problem, dataset, from_file, quadratic, svm
     from verified.api.verdict import Verdict
 else:

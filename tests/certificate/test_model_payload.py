@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from verified.check.model_claims import RANGES
 
 import verified
 from verified.arithmetic.rationals import Rationals
 from verified.certificate.audit import audit_document
 from verified.certificate.document import read_certificate, seal
 from verified.certificate.keys import load_signer
-from verified.check.model_claims import RANGES
 from verified.problem.examples import Examples
 
 FROZEN = Path(__file__).parents[1] / "frozen" / "models"

@@ -2,7 +2,7 @@ import pytest
 from flint import fmpq
 
 from verified.check.claims import BudgetClaim, Claims, CountClaim
-from verified.report.claims import claim_rows, opening
+from verified.report.rate_claims import claim_rows, opening
 from verified.wording import Message, Option, with_flags
 
 BOX = {"kind": "box", "order": "file", "data": {"rows": 2}}

@@ -1,52 +1,45 @@
 """A certificate in memory: its claims, saving, loading and auditing. None of it needs the front end."""
 
-import os
 import warnings
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+import numpy as np
 from flint import fmpq
 
-from verified.api.keywords import in_keywords, naming_keywords
-from verified.api.models.figures import ModelFigures, dual_claims
+from verified.api.claimed_model import ClaimedModel, summed
+from verified.api.contents import Contents
 from verified.api.showing import Progress, Shown, showing_progress
-from verified.api.values import (
-    FilePath,
-    Number,
-    checked_mode,
-    fraction,
-    number,
-    optional_fraction,
-    stated_point,
-)
+from verified.api.supplied import Supplied, supplied_data
+from verified.api.values import FilePath, Number, checked_mode, fraction, optional_fraction, stated_point
 from verified.api.verdict import Verdict
 from verified.arithmetic.ladder import proving
 from verified.arithmetic.numbers import float_above, float_below
+from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Floats
 from verified.certificate.audit import audit_document
-from verified.certificate.codec import decode_array
 from verified.certificate.document import read_certificate
-from verified.certificate.locate import DataUnavailable, stated_problem
-from verified.certificate.model_payload import is_about_a_model, read_model_claims
-from verified.certificate.numbering import file_rows, recorded_rows
-from verified.certificate.payload import EXACT_FORMAT, read_payload
-from verified.certificate.problem_json import Data, RateProblem
+from verified.certificate.kinds import BINARY_MODEL, RATE, WHOLE_MODEL
+from verified.certificate.kinds.exact import EXACT_FORMAT
+from verified.certificate.kinds.kind import Whereabouts
+from verified.certificate.locate import DataUnavailable
+from verified.certificate.numbering import file_rows
 from verified.certificate.saving import check_output, kept_notice, save_certificate
 from verified.certificate.trust import AllowedSigners
 from verified.check.claims import Claims
-from verified.check.evidence import Evidence
+from verified.check.optimum.predictions import conclude_model
 from verified.check.runs.any_start import has_rate, sweeps_99_from_any_start, sweeps_from_any_start
+from verified.data.arguments import number
 from verified.errors import InputError
-from verified.report.claims import claim_rows, is_shuffled, solver_row
-from verified.report.model import model_claim_rows
-from verified.report.problem import numbering_rows, plot_title, problem_rows, source_row
-from verified.report.rows import Row, Section
+from verified.report.description import source_rows
+from verified.report.problem import plot_title
+from verified.report.rate_claims import is_shuffled
+from verified.report.rows import Section
 from verified.report.text import tell
+from verified.wording import with_keywords
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -78,37 +71,6 @@ class Count(NamedTuple):
     at_most: int | None
 
 
-class StatedData(ABC):
-    """What an audit needs of a `Problem`."""
-
-    @abstractmethod
-    def _data(self) -> Data: ...
-
-
-@dataclass(frozen=True, eq=False)
-class Contents:
-    """A certificate made here has its `data` and their `rows`; a loaded one has its `folder` instead.
-
-    `stated` is the payload's `problem`. The document and the remarks are made on first use.
-    """
-
-    claims: Claims
-    note: str | None
-    document: Callable[[], dict[str, Any]]
-    stated: dict[str, Any]
-    problem_rows: list[Row]
-    claim_rows: list[Row]
-    remarks: Callable[[], list[Section]] = list
-    evidence: Evidence | None = None
-    problem: RateProblem | None = None
-    name: str | None = None
-    rows: tuple[int, ...] | None = None
-    data: Path | Data | None = None
-    folder: Path | None = None
-    inputs: tuple[Path, ...] = ()
-    model: ModelFigures | None = None
-
-
 class Certificate(Shown):
     """Signed claims, from `Problem.certify` or `load`. Printing it gives the report.
 
@@ -121,62 +83,73 @@ class Certificate(Shown):
     """
 
     def __init__(self, contents: Contents) -> None:
-        self._contents, self._claims = contents, contents.claims
-        self._proved = self._made_here = contents.folder is None
+        self._contents = contents
+        self._rate: Claims | None = contents.claims if contents.kind == RATE else None
+        self._proved = contents.made_here
         self._heading = (
-            "Proved" if self._made_here else "Claimed, NOT AUDITED: call .audit() before relying on this"
+            "Proved" if self._proved else "Claimed, NOT AUDITED: call .audit() before relying on this"
         )
 
     @property
-    def model(self) -> ModelFigures | None:
+    def model(self) -> ClaimedModel | None:
         """What a certificate from `certify_model` claims about the model. None for any other."""
-        return self._contents.model
+        contents = self._contents
+        if self._rate is not None:
+            return None
+        kind = WHOLE_MODEL if contents.kind == WHOLE_MODEL else BINARY_MODEL
+        return ClaimedModel(contents.claims, kind.outline(contents.stated()).tests, self._exact_scores)
 
     @property
     def in_expectation(self) -> bool:
         """Whether the sweeps are shuffled, so that decreases and budgets are averages, not worst cases."""
-        return self.model is None and is_shuffled(self._contents.stated)
+        return self._rate is not None and is_shuffled(self._contents.stated())
 
     @property
     def decrease_at_least(self) -> Fraction | None:
         """The least decrease over all starts, 1 − χ*, is at least this. None if no rate was proved."""
-        return optional_fraction(self._claims.decrease_at_least)
+        return optional_fraction(self._of_rate("decrease_at_least"))
 
     @property
     def decrease_at_most(self) -> Fraction:
         """The least decrease over all starts is at most this, as `slow_start` shows."""
-        return fraction(self._claims.decrease_at_most)
+        return Fraction(1) if self._rate is None else fraction(self._rate.decrease_at_most)
 
     @property
     def bracket(self) -> tuple[float, float]:
         """The two ends above as floats, rounded outward. Without a rate, the lower is 0."""
-        return float_below(self._claims.decrease_at_least or fmpq(0)), float_above(
-            self._claims.decrease_at_most
-        )
+        if self._rate is None:
+            return 0.0, 1.0
+        return float_below(self._rate.decrease_at_least or fmpq(0)), float_above(self._rate.decrease_at_most)
 
     @property
     def inconclusive(self) -> str | None:
         """Why no rate was proved and what to try. None if there is a rate."""
-        if has_rate(self._claims):
+        if self._rate is not None and has_rate(self._rate):
             return None
-        return in_keywords(self._contents.note or "no rate is claimed")
+        return with_keywords(self._contents.note or "no rate is claimed")
 
     @property
     def optimum(self) -> tuple[Fraction | None, Fraction | None]:
-        """The ends of an interval that holds f*. None is no bound on that side."""
-        low, high = self._claims.optimum
+        """The ends of an interval that holds f*. None is no bound on that side.
+
+        A model's f* is the least value of its dual, which is minus the optimum in its report.
+        """
+        if self._rate is None:
+            least, most = summed(each.primal_optimum for each in self._contents.claims.fits)
+            return -most, -least
+        low, high = self._rate.optimum
         return optional_fraction(low), optional_fraction(high)
 
     @property
     def solution(self) -> Floats | None:
         """The floats of a feasible α whose objective lies in `optimum`, one for each of `rows`.
 
-        None if no optimum was enclosed. A loaded certificate needs its data for this, as for an audit.
+        None if no optimum was enclosed, and for a whole model. A loaded rate needs its data for this.
         """
         evidence = self._contents.evidence
-        if self.model is not None:
-            return decode_array(self._contents.document()["payload"]["evidence"]["reference"]).nearest
-        if self._claims.optimum[0] is None:
+        if self._contents.kind == BINARY_MODEL:
+            return np.array(evidence[0].reference.nearest)
+        if self._rate is None or self._rate.optimum[0] is None:
             return None
         return stated_point(
             self._problem().quadratic, None if evidence is None else evidence.geometry.reference
@@ -186,52 +159,52 @@ class Certificate(Shown):
     def slow_start(self) -> Floats | None:
         """The floats of the start behind `decrease_at_most`, like `solution`. None if none was found."""
         evidence = self._contents.evidence
-        if evidence is None or evidence.witness is None or self._claims.decrease_at_most >= 1:
+        if self.decrease_at_most >= 1 or evidence is None or evidence.witness is None:
             return None
         return stated_point(self._problem().quadratic, evidence.witness.start)
 
     @property
     def rows(self) -> list[int]:
         """Each coordinate's row in your data, from 0. A pair of classes, for one, leaves rows out."""
-        return self._own_rows(range(self._contents.stated["data"]["rows"]))
+        return self._own_rows(range(self._contents.stated()["data"]["rows"]))
 
     @property
     def bounds(self) -> dict[str, Fraction]:
         """Each proved lower bound on 1 − χ*, by name."""
-        return {name: fraction(bound) for name, bound in self._claims.bounds.items()}
+        return {name: fraction(bound) for name, bound in (self._of_rate("bounds") or {}).items()}
 
     @property
     def gauss_seidel_attained(self) -> bool:
         """The optimizer is interior, so χ* is the exact Gauss–Seidel factor, which `bounds` only bounds."""
-        return self._claims.gauss_seidel_attained
+        return bool(self._of_rate("gauss_seidel_attained"))
 
     @property
     def at_lower(self) -> list[int]:
         """The rows, from 0, whose coordinate is on its lower bound at every optimizer."""
-        return self._own_rows(self._claims.at_lower)
+        return self._on_bound("at_lower")
 
     @property
     def at_upper(self) -> list[int]:
         """The rows, from 0, whose coordinate is on its upper bound at every optimizer."""
-        return self._own_rows(self._claims.at_upper)
+        return self._on_bound("at_upper")
 
     at_zero, at_C = at_lower, at_upper  # an SVM's names for them
 
     @property
     def sublevel(self) -> Sublevel | None:
         """A decrease that holds for every start with at most that gap."""
-        claim = self._claims.sublevel
+        claim = self._of_rate("sublevel")
         return None if claim is None else Sublevel(fraction(claim.gap), fraction(claim.decrease_at_least))
 
     @property
     def tail_threshold(self) -> Fraction | None:
         """The gap below which `tail_decrease` holds."""
-        return optional_fraction(self._claims.tail_threshold)
+        return optional_fraction(self._of_rate("tail_threshold"))
 
     @property
     def tail_decrease(self) -> tuple[Fraction, Fraction] | None:
         """A bracket on the least decrease among starts with a gap of at most `tail_threshold`."""
-        claim = self._claims.tail_decrease
+        claim = self._of_rate("tail_decrease")
         return None if claim is None else (fraction(claim[0]), fraction(claim[1]))
 
     @property
@@ -240,7 +213,7 @@ class Certificate(Shown):
 
         If they are shuffled, that bounds the expected count, and `sweeps_99` are enough with probability 99%.
         """
-        if (claim := self._claims.budget) is None:
+        if (claim := self._of_rate("budget")) is None:
             return None
         budget = Budget(fraction(claim.tolerance), claim.sweeps)
         budget.sweeps_99 = claim.sweeps_99
@@ -249,7 +222,7 @@ class Certificate(Shown):
     @property
     def count(self) -> Count | None:
         """The chosen start needs from `at_least` to `at_most` sweeps to reach `tolerance`."""
-        claim = self._claims.count
+        claim = self._of_rate("count")
         return None if claim is None else Count(fraction(claim.tolerance), claim.at_least, claim.at_most)
 
     def sweeps(self, tolerance: Number) -> int | None:
@@ -267,9 +240,8 @@ class Certificate(Shown):
         if not 0 < factor < 1:
             raise InputError("the tolerance must lie between 0 and 1: it is a share of the starting gap")
         enough = sweeps_99_from_any_start if self.in_expectation else sweeps_from_any_start
-        return enough(self._claims, factor)
+        return None if self._rate is None else enough(self._rate, factor)
 
-    @naming_keywords
     def save(self, path: FilePath) -> None:
         """Write the certificate atomically. A loaded one keeps the signature that it came with.
 
@@ -283,10 +255,9 @@ class Certificate(Shown):
         if kept := save_certificate(file, self._contents.document()):
             tell(f"verified: {kept_notice(file, kept)}")
 
-    @naming_keywords
     def audit(
         self,
-        data: FilePath | StatedData | None = None,
+        data: Supplied | None = None,
         trust: FilePath | None = None,
         *,
         arithmetic: Literal["auto", "arb"] = "auto",
@@ -296,6 +267,7 @@ class Certificate(Shown):
 
         Args:
             data (None): a file or a `Problem` with the same data, for a certificate that cannot find its own.
+                For a whole model it is a file or (X, y), with X as the SVM saw it, after any pipeline.
             trust (None): an OpenSSH allowed_signers file. A signer that it does not list is rejected.
             arithmetic ("auto"): "arb" proves in Arb alone.
             progress (False): True prints each step to standard error; a function is called with its name.
@@ -303,24 +275,26 @@ class Certificate(Shown):
         >>> verified.dataset("sonar").certify().audit().mathematics
         'proved'
         """
-        contents, mode = self._contents, checked_mode(arithmetic)
+        contents = self._contents
+        mode = checked_mode(arithmetic)
         signers = None if trust is None else AllowedSigners.read(Path(trust))
-        given = contents.data if data is None else _audit_data(data)
+        document = contents.document()
+        payload = document["payload"]
+        given = contents.data if data is None else supplied_data(data, payload["problem"].get("classes", []))
         with showing_progress(progress):
-            audit = audit_document(contents.document(), contents.folder, given, signers, mode)
-        verdict = Verdict(audit, [data, contents.folder])
+            audit = audit_document(document, contents.folder, given, signers, mode)
+        verdict = Verdict(audit)
         if audit.mathematics == "proved":
             self._proved = True
             self._heading = "Proved" if audit else "Proved, but REJECTED for its signature or its signer"
-            if not self._made_here and data is not None:
-                described = _described(contents.document()["payload"], supplied=True)
-                self._contents = replace(contents, data=given, problem_rows=described)
-        elif not self._made_here:
+            if not contents.made_here and data is not None:
+                data_rows = source_rows(contents.kind, payload["problem"], payload["producer"], supplied=True)
+                self._contents = replace(contents, data=given, data_rows=data_rows)
+        elif not contents.made_here:
             self._proved = False
             self._heading = f"Claimed, NOT PROVED: {verdict.detail}"
         return verdict
 
-    @naming_keywords
     def plot(self, path: FilePath | None = None) -> "Figure":
         """Draw measured runs under what the claims allow, and return the matplotlib figure.
 
@@ -334,7 +308,7 @@ class Certificate(Shown):
         from verified.propose.runs.envelope import Curves  # loading and auditing need no front end
         from verified.report.plot import check_plot_path, plot_curves
 
-        if self.model is not None:
+        if self._rate is None:
             raise InputError("a certificate about a fitted model has no rate to draw")
         file = None if path is None else Path(path)
         check_plot_path(file)
@@ -344,59 +318,67 @@ class Certificate(Shown):
             raise InputError(f"claims that are not proved are not drawn: {verdict.detail}")
         contents = self._contents
         with proving():  # matplotlib's style, too, belongs to the whole process
-            curves = Curves.of(self._problem().quadratic, self._claims, contents.evidence, 0)
-            return plot_curves(curves, self._claims, plot_title(contents.name, contents.stated), file)
+            curves = Curves.of(self._problem().quadratic, self._rate, contents.evidence, 0)
+            return plot_curves(curves, self._rate, plot_title(contents.name, contents.stated()), file)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Sign now, so that no private key is pickled, and leave the matrices behind."""
-        contents = self._contents
-        settled = replace(
-            contents,
-            document=partial(dict, contents.document()),
-            remarks=partial(list, contents.remarks()),
-            problem=None,
-            data=contents.data if isinstance(contents.data, Path | None) else replace(contents.data),
-        )
-        return vars(self) | {"_contents": settled}
+        return vars(self) | {"_contents": self._contents.settled()}
 
     def _sections(self) -> list[Section]:
-        contents = self._contents
-        claims = Section(self._heading, contents.claim_rows)
-        return [Section("", contents.problem_rows), claims, *contents.remarks()]
+        return self._contents.sections(self._proved, self._heading)
 
-    def _own_texts(self) -> list[object]:
-        return [self._contents.name, self._contents.folder, self._contents.data]
+    def _of_rate(self, claim: str) -> Any:
+        return None if self._rate is None else getattr(self._rate, claim)
 
-    @naming_keywords
-    def _problem(self) -> RateProblem:
+    def _problem(self) -> Any:
         contents = self._contents
-        if (problem := contents.problem) is None:
-            try:
-                with proving():
-                    problem = stated_problem(contents.stated, contents.folder, contents.data)
-            except DataUnavailable as error:
-                raise InputError(
-                    f"this needs the data, which .audit() keeps once it has them: {error}"
-                ) from None
-            self._contents = replace(contents, problem=problem)
+        if contents.problem is not None:
+            return contents.problem
+        stated = contents.document()["payload"]["problem"]
+        try:
+            with proving():
+                problem = contents.kind.problem(stated, Whereabouts(contents.folder, contents.data))
+        except DataUnavailable as error:
+            raise InputError(
+                "this needs the data, which .audit() keeps once it has them: ", error.message
+            ) from None
+        self._contents = replace(contents, problem=problem)
         return problem
+
+    def _exact_scores(self) -> Range:
+        model = self._problem()
+        with proving() as ladder:
+            return conclude_model(model, self._contents.evidence, ladder[0]).exact_scores
+
+    def _on_bound(self, side: str) -> list[int]:
+        """In a whole model, an example is at 0 if all its rows are, and at its cost if any of them is."""
+        claims = self._contents.claims
+        if self._rate is not None:
+            return self._own_rows(getattr(claims, side))
+        if self._contents.kind == BINARY_MODEL:
+            return self._own_rows(getattr(claims.fits[0], side).tolist())
+        fits = self._problem().fits
+        examples = np.concatenate([fit.rows.examples for fit in fits])
+        pairs = zip(fits, claims.fits, strict=True)
+        listed = np.concatenate([np.isin(np.arange(len(fit.rows)), getattr(own, side)) for fit, own in pairs])
+        if side == "at_upper":
+            return np.unique(examples[listed]).tolist()
+        return np.setdiff1d(examples[listed], examples[~listed]).tolist()
 
     def _own_rows(self, coordinates: Iterable[int]) -> list[int]:
         contents = self._contents
         if (rows := contents.rows) is None:
-            if (rows := file_rows(contents.stated, contents.folder, contents.data)) is None:
+            if (rows := file_rows(contents.stated(), contents.folder, contents.data)) is None:
                 warnings.warn(
                     "rows count only the examples kept, until .audit(data=FILE) has been given the data file",
-                    stacklevel=3,
+                    stacklevel=4,
                 )
                 return list(coordinates)
             self._contents = replace(contents, rows=rows)
-        return [
-            rows[each] if each < len(rows) else each for each in coordinates
-        ]  # a false claim may be past them
+        # A false claim may be past them.
+        return [rows[each] if each < len(rows) else each for each in coordinates]
 
 
-@naming_keywords
 def load(path: FilePath) -> Certificate:
     """Read a certificate. Its claims are only what the file says until `audit` has accepted them.
 
@@ -409,44 +391,9 @@ def load(path: FilePath) -> Certificate:
     """
     file = Path(path)
     document = read_certificate(file)
-    payload = document["payload"]
-    if payload.get("format") == EXACT_FORMAT:
-        raise InputError(f"{file} holds symbolic results, not a rate; check it with python -m verified.audit")
+    if document["payload"].get("format") == EXACT_FORMAT:
+        raise InputError(f"{file} holds symbolic results, not a rate; check it with `verified audit`")
     try:
-        model = read_model_claims(payload) if is_about_a_model(payload) else None
-        claims, evidence = read_payload(payload) if model is None else (dual_claims(model), None)
-        stated, described, rows = payload["problem"], _described(payload), recorded_rows(payload)
+        return Certificate(Contents.read(document, file.absolute().parent))
     except InputError as error:
-        raise InputError(f"{file} is not a well-formed certificate: {error}") from None
-    folder = file.absolute().parent
-    return Certificate(
-        Contents(
-            claims=claims,
-            note=payload["producer"].get("note"),
-            document=lambda: document,
-            stated=stated,
-            problem_rows=described,
-            claim_rows=[*claim_rows(claims, stated, None), solver_row(stated)]
-            if model is None
-            else model_claim_rows(model, stated, "test" in stated),
-            model=None if model is None else ModelFigures(model),
-            evidence=evidence,
-            name=stated["data"].get("dataset") or stated["data"].get("file"),
-            rows=rows,
-            folder=folder,
-            inputs=(folder / stated["data"]["file"],) if "file" in stated["data"] else (),
-        )
-    )
-
-
-def _described(payload: dict[str, Any], supplied: bool = False) -> list[Row]:
-    stated = payload["problem"]
-    return [*problem_rows(stated), source_row(stated, supplied), *numbering_rows(payload["producer"])]
-
-
-def _audit_data(data: FilePath | StatedData) -> Path | Data:
-    if isinstance(data, str | os.PathLike):
-        return Path(data)
-    if not isinstance(data, StatedData):
-        raise InputError("the data must be a file's path or a Problem, such as verified.svm(X, y)")
-    return data._data()
+        raise InputError(f"{file} is not a well-formed certificate: ", error.message) from None

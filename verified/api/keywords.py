@@ -2,9 +2,6 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import TypeVar
-
-from verified.wording import Text, with_keywords
 
 _OUR_SPELLINGS = {"poly": "polynomial", "squared_hinge": "squared-hinge"}  # of scikit-learn's names
 
@@ -20,15 +17,3 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     near = get_close_matches(plain, names, n=1, cutoff=0.7)
     near = near or [name for name in names if len(plain) > 2 and name.startswith(plain)]
     return f"; did you mean {names[near[0]]}?" if near else ""
-
-
-# Stand-ins, to be deleted with their last callers.
-Function = TypeVar("Function")
-
-
-def in_keywords(text: Text) -> str:
-    return with_keywords(text)
-
-
-def naming_keywords(function: Function) -> Function:
-    return function

@@ -6,21 +6,19 @@ from typing import Any, Literal, Unpack
 
 from numpy.typing import ArrayLike
 
-from verified.api.certificate import Certificate, Contents, StatedData
-from verified.api.issuing import Issued, check_request, make_request, reference_points
-from verified.api.keywords import in_keywords, naming_keywords
-from verified.api.proof import prove
+from verified.api.certificate import Certificate
+from verified.api.issuing import signer_for
+from verified.api.rate_request import IssuedRate, check_request, make_request, reference_points
 from verified.api.showing import Progress, Shown, showing_progress
 from verified.api.statement import Statement, state_arrays, state_dataset, state_file, state_quadratic
+from verified.api.supplied import StatedData
 from verified.api.svm_options import SvmOptions
 from verified.api.values import FilePath, Number, checked_mode, names, sweep_order
-from verified.certificate.keys import Signer, load_signer
 from verified.certificate.problem_json import Data
 from verified.data.arrays import faithful
 from verified.data.options import ReadOptions
 from verified.problem.box import BoxProblem
 from verified.report.rows import Section
-from verified.report.text import tell
 
 
 class Problem(Shown, StatedData):
@@ -43,7 +41,6 @@ class Problem(Shown, StatedData):
         """The SHA-256 of the data, the same for every form of the same numbers."""
         return self._statement.exact.digest
 
-    @naming_keywords
     def certify(
         self,
         *,
@@ -106,24 +103,8 @@ class Problem(Shown, StatedData):
         with showing_progress(progress):
             check_request(statement, request, embed, mode)
             signer = signer_for(key, passphrase)
-            issued = Issued(statement, request, prove(statement.exact, request, mode), signer, embed)
-        return Certificate(
-            Contents(
-                claims=issued.proof.claims,
-                note=issued.proof.inconclusive,
-                document=lambda: issued.document,
-                stated=statement.encoded,
-                problem_rows=statement.report(),
-                claim_rows=issued.claim_rows(),
-                remarks=issued.remarks,
-                evidence=issued.proof.evidence,
-                problem=statement.exact,
-                name=statement.name,
-                rows=statement.rows,
-                data=statement.data,
-                inputs=tuple(filter(None, (signer.path, statement.path))),
-            )
-        )
+            issued = IssuedRate.of(statement, request, mode, signer, embed)
+        return Certificate(issued.contents)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Problem, (self._statement.afresh(),)
@@ -134,19 +115,7 @@ class Problem(Shown, StatedData):
     def _sections(self) -> list[Section]:
         return [Section("", self._statement.report())]
 
-    def _own_texts(self) -> list[object]:
-        return [self._statement.name]
 
-
-def signer_for(key: FilePath | None, passphrase: str | None) -> Signer:
-    """Return the key at this path, or the default one. A key that is made now is announced."""
-    signer = load_signer(None if key is None else Path(key), passphrase)
-    if signer.notice:
-        tell(f"verified: {in_keywords(signer.notice)}")
-    return signer
-
-
-@naming_keywords
 def svm(
     X: object,
     y: object,
@@ -199,7 +168,6 @@ def svm(
     return Problem(state_arrays(X, y, classes, reading, options))
 
 
-@naming_keywords
 def dataset(name: str, **options: Unpack[SvmOptions]) -> Problem:
     """State the SVM dual on a named data set.
 
@@ -214,7 +182,6 @@ def dataset(name: str, **options: Unpack[SvmOptions]) -> Problem:
     return Problem(state_dataset(name, options))
 
 
-@naming_keywords
 def from_file(
     path: FilePath,
     *,
@@ -268,7 +235,6 @@ def from_file(
     return Problem(state_file(Path(path), reading, options))
 
 
-@naming_keywords
 def quadratic(
     Q: object = None,
     *,

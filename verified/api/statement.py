@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from verified.api.svm_options import SvmOptions, exact_svm
-from verified.api.values import number, sweep_order
+from verified.api.values import sweep_order
 from verified.arithmetic.sparse import SparseRationals
-from verified.certificate.problem_json import Data, RateProblem, Source, encode_problem
+from verified.certificate.kinds import RATE
+from verified.certificate.problem_json import Data, RateProblem, Source, encode_problem, is_stream
+from verified.data.arguments import number
 from verified.data.arrays import check_alignment, examples_from_arrays
 from verified.data.files import read_examples
 from verified.data.loaded import LoadedExamples
@@ -40,7 +42,7 @@ class Statement:
 
     @property
     def data(self) -> Data:
-        return self.exact.matrix.examples if isinstance(self.exact, Svm) else self.exact
+        return RATE.data(self.exact)
 
     @cached_property
     def encoded(self) -> dict[str, Any]:
@@ -54,11 +56,14 @@ class Statement:
         return replace(self, exact=replace(self.exact))
 
     def report(self) -> list[Row]:
+        return [*problem_rows(self.encoded), self.data_row()]
+
+    def data_row(self) -> Row:
         size = counted(len(self.exact), "coordinate")
         if isinstance(self.exact, Svm):
             examples, features = self.exact.matrix.data.features.shape
             size = f"{counted(examples, 'example')} × {counted(features, 'feature')}"
-        return [*problem_rows(self.encoded), Row("Data", f"{self.name}, {size}", self.notes)]
+        return Row("Data", f"{self.name}, {size}", self.notes)
 
 
 def count_numbers(problem: RateProblem) -> int:
@@ -113,9 +118,8 @@ def state_quadratic_file(path: Path, ridge: object, order: object, symmetrize: b
 
 
 def in_file(statement: Statement, path: Path, reading: ReadOptions, embed: bool) -> Statement:
-    if str(path) == "-" or not path.is_file():  # a stream cannot be read again
+    source = Source.of_file(path, reading)
+    if is_stream(path):
         name = "standard input" if str(path) == "-" else str(path)
-        return replace(statement, name=name, embed=True, source=Source(reading=reading))
-    recordable = path.name.isprintable() and "\\" not in path.name
-    source = Source(file=path.name if recordable else None, reading=reading)
+        return replace(statement, name=name, embed=True, source=source)
     return replace(statement, name=path.name, embed=embed, source=source, path=path.absolute())

@@ -9,10 +9,11 @@ from flint import fmpq
 from numpy.typing import ArrayLike
 
 from verified.api.keywords import our_spelling, suggestion
-from verified.api.values import Number, number, optional_number, sweep_order, whole_number
+from verified.api.values import Number, sweep_order
 from verified.api.weights import example_weights
 from verified.arithmetic.numbers import parse_rational
 from verified.arithmetic.sparse import SparseRationals
+from verified.data.arguments import number, optional_number, whole_number
 from verified.data.loaded import LoadedExamples
 from verified.errors import InputError
 from verified.problem.losses import loss_named

@@ -1,6 +1,5 @@
 """What `Certificate.audit` returns."""
 
-from collections.abc import Iterable
 from typing import Literal
 
 from verified.api.showing import Shown
@@ -20,7 +19,7 @@ class Verdict(Shown):
     (True, 'proved', 'valid', 'not checked')
     """
 
-    def __init__(self, verdict: Audit, paths: Iterable[object] = ()) -> None:  # `paths` is an unused stand-in
+    def __init__(self, verdict: Audit) -> None:
         self._verdict = verdict
 
     @property

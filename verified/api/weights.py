@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from verified.api.values import number, vector
 from verified.arithmetic.rationals import Objects, Rationals
+from verified.data.arguments import number, vector
 from verified.data.cells import unquoted
 from verified.data.labels import class_key
 from verified.data.loaded import LoadedExamples

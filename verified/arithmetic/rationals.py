@@ -146,6 +146,7 @@ class Rationals:
         # Rounding is monotone, so floats that differ decide, unless they may have been flushed to zero.
         signs = (self.nearest > other.nearest).astype(np.int8) - (self.nearest < other.nearest)
         tied = np.maximum(np.abs(self.nearest), np.abs(other.nearest)) <= sys.float_info.min
+        tied &= self.nearest.view(np.int64) != other.nearest.view(np.int64)  # the same bits are equal floats
         if self.fractions is not None or other.fractions is not None:
             tied |= signs == 0
         left, right = self[tied].exact(), other[tied].exact()
@@ -154,6 +155,22 @@ class Rationals:
         decided[other_object] = (left > right).astype(np.int8) - (left < right)
         signs[tied] = decided
         return signs
+
+    def equals(self, whole: int) -> Mask:
+        """Return exactly which entries of a vector are this whole number."""
+        return self.compare(Rationals.of(np.full(len(self), whole))) == 0
+
+    def signed(self, signs: Floats) -> Rationals:
+        """Return a vector with the sign changed where `signs` is negative."""
+        if self.fractions is None:
+            return Rationals(np.where(signs < 0, -self.nearest, self.nearest))
+        return self.replaced(signs < 0, self.mapped(operator.neg))
+
+    def total(self) -> fmpq:
+        """Return the exact sum of a vector."""
+        values, positions = self.distinct()
+        counts = np.bincount(positions, minlength=len(values)).astype(object)
+        return sum(values.exact() * counts, _ZERO)
 
     def __sub__(self, other: Rationals) -> Rationals:
         left, right = self.exact(), other.exact()
@@ -167,7 +184,13 @@ class Rationals:
     def replaced(self, mask: Mask, other: Rationals) -> Rationals:
         """Return a copy that has the entries of `other` under the mask."""
         nearest = np.where(mask, other.nearest, self.nearest)
+        if self.fractions is None and other.fractions is None:
+            return Rationals(nearest)
         return Rationals(nearest, np.where(mask, other.exact(), self.exact()))
+
+    def reshaped(self, shape: tuple[int, ...]) -> Rationals:
+        fractions = None if self.fractions is None else self.fractions.reshape(shape)
+        return Rationals(self.nearest.reshape(shape), fractions)
 
     def transposed(self) -> Rationals:
         return Rationals(self.nearest.T, None if self.fractions is None else self.fractions.T)

@@ -39,9 +39,11 @@ class SparseRationals:
             raise InputError("each entry of a sparse matrix needs one row, one column and one value")
         if np.any((rows < 0) | (rows >= shape[0]) | (columns < 0) | (columns >= shape[1])):
             raise InputError(f"an entry lies outside the {shape[0]:,} × {shape[1]:,} sparse matrix")
-        order = np.lexsort((columns, rows))
-        if np.any((np.diff(rows[order]) == 0) & (np.diff(columns[order]) == 0)):
-            raise InputError("a sparse matrix has two entries at one position")
+        order = np.arange(len(rows))
+        if not _is_rising(rows, columns):
+            order = np.lexsort((columns, rows))
+            if not _is_rising(rows[order], columns[order]):
+                raise InputError("a sparse matrix has two entries at one position")
         order = order[values.nonzero()[order]]
         starts = np.searchsorted(rows[order], np.arange(shape[0] + 1))
         return SparseRationals(starts, columns[order], values[order], int(shape[1]))
@@ -170,6 +172,11 @@ class SparseRationals:
 
 
 Table = Rationals | SparseRationals
+
+
+def _is_rising(rows: Indices, columns: Indices) -> bool:
+    steps = np.diff(rows)
+    return bool(np.all((steps > 0) | (steps == 0) & (np.diff(columns) > 0)))
 
 
 def stacked(tables: Sequence[Table]) -> Table:

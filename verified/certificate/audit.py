@@ -1,29 +1,25 @@
 """The verdict on one certificate. Nothing here or below imports the front end."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 from verified.arithmetic.environment import UnsoundMachine
-from verified.arithmetic.ladder import Mode, proving
+from verified.arithmetic.ladder import Mode
 from verified.certificate.document import SignatureVerdict, check_signature
+from verified.certificate.kinds import kind_of
+from verified.certificate.kinds.kind import Given, Locate, Whereabouts
 from verified.certificate.locate import DataUnavailable, stated_problem
-from verified.certificate.model_payload import audit_model, is_about_a_model
-from verified.certificate.payload import EXACT_FORMAT, read_payload
-from verified.certificate.problem_json import Data, RateProblem
-from verified.certificate.schema import validate
 from verified.certificate.trust import AllowedSigners
-from verified.check.judge import Finding, Status, judge
+from verified.check.judge import Finding
 from verified.errors import InputError
 from verified.memory import OutOfRoom
-from verified.problem.threads import tuned_threads
+from verified.wording import Text
 
 # "invalid": out of form, or about other data. "unchecked": the data, the memory or sound floats are lacking.
 Mathematics = Literal["proved", "false", "undecided", "invalid", "unchecked"]
 Trust = Literal["trusted", "untrusted", "not checked"]
 Outcome = Literal["accepted", "rejected", "unchecked"]
-Locate = Callable[[dict[str, Any], Path | None, Path | Data | None], RateProblem]
 
 
 @dataclass(frozen=True)
@@ -31,11 +27,12 @@ class Audit:
     """Three separate answers: are the claims true, is the signature good, and is its key trusted."""
 
     mathematics: Mathematics
-    detail: str
+    detail: Text
     findings: tuple[Finding, ...]
     signature: SignatureVerdict
     trust: Trust
     principals: tuple[str, ...] = ()
+    claims: Any = None  # as they were read, if the audit came as far as findings
 
     @property
     def accepted(self) -> bool:
@@ -56,7 +53,7 @@ class Audit:
 def audit_document(
     document: dict[str, Any],
     folder: Path | None = None,
-    data: Path | Data | None = None,
+    data: Given = None,
     signers: AllowedSigners | None = None,
     mode: Mode = "auto",
     locate: Locate = stated_problem,
@@ -65,35 +62,23 @@ def audit_document(
     signature = check_signature(document)
     principals = tuple(signers.principals(signature.public_key)) if signers and signature.public_key else ()
     trust: Trust = "not checked" if signers is None else "trusted" if principals else "untrusted"
+    claims = None
     findings: tuple[Finding, ...] = ()
+    detail: Text
     mathematics: Mathematics
     try:
-        findings = tuple(_findings(document["payload"], folder, data, mode, locate))
+        payload = document["payload"]
+        claims, findings = kind_of(payload).audit(payload, Whereabouts(folder, data, locate), mode)
         mathematics, detail = _summary(findings)
     except (DataUnavailable, OutOfRoom, UnsoundMachine, MemoryError) as error:
-        mathematics, detail = "unchecked", str(error) or "the memory ran out"
+        mathematics, detail = "unchecked", _cause(error)
     except InputError as error:
-        mathematics, detail = "invalid", str(error)
-    return Audit(mathematics, detail, findings, signature, trust, principals)
+        mathematics, detail = "invalid", error.message
+    return Audit(mathematics, detail, findings, signature, trust, principals, claims)
 
 
-def _findings(
-    payload: dict[str, Any], folder: Path | None, data: Path | Data | None, mode: Mode, locate: Locate
-) -> list[Finding]:
-    if payload.get("format") == EXACT_FORMAT:
-        from exact.certificate import SCHEMA, audit_payload  # sympy is slow to import
-
-        validate(payload, SCHEMA)
-        return [
-            Finding(claim, cast(Status, status), detail) for claim, status, detail in audit_payload(payload)
-        ]
-    with proving(mode) as ladder:
-        if is_about_a_model(payload):
-            return audit_model(payload, folder, data, ladder)
-        claims, evidence = read_payload(payload)
-        quadratic = locate(payload["problem"], folder, data).quadratic
-        with tuned_threads(quadratic, searching=False):
-            return judge(quadratic, evidence, claims, ladder)
+def _cause(error: Exception) -> Text:
+    return error.message if isinstance(error, InputError) else str(error) or "the memory ran out"
 
 
 def _summary(findings: tuple[Finding, ...]) -> tuple[Mathematics, str]:

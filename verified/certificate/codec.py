@@ -10,7 +10,8 @@ import numpy as np
 from flint import fmpq
 
 from verified.arithmetic.numbers import format_rational, parse_rational
-from verified.arithmetic.rationals import Mask, Rationals, map_objects
+from verified.arithmetic.rationals import Indices, Mask, Rationals, map_objects
+from verified.certificate.packing import pack, unpack, unpack_indices
 from verified.check.claims import BOUNDS, Claims
 from verified.check.evidence import Geometry, Witness
 from verified.errors import InputError
@@ -21,8 +22,15 @@ LONGEST_LISTED = 100_000  # entries; a longer reference or witness is packed, wh
 _MOST_COMMON = 50  # a value in more than one entry of so many is shorter as bits than as positions
 
 
-def encode(value: Any) -> Any:
-    """Return JSON data, with every real number as a string and without fields at their defaults."""
+def encode(value: Any, packing: bool = False) -> Any:
+    """Return JSON data, with every real number as a string and without fields at their defaults.
+
+    With `packing`, as in the third format, each array but a range is packed.
+    """
+    if isinstance(value, np.ndarray):
+        return pack(value) if packing else value.tolist()
+    if packing and isinstance(value, Rationals) and value.shape != (2,):
+        return pack(value)
     if isinstance(value, fmpq):
         return format_rational(value)
     if isinstance(value, Rationals):
@@ -33,13 +41,13 @@ def encode(value: Any) -> Any:
         }
         return map_objects(lambda entry: texts[id(entry)], entries).tolist()
     if isinstance(value, tuple):
-        return [encode(item) for item in value]
+        return [encode(item, packing) for item in value]
     if isinstance(value, dict):
-        return {name: encode(item) for name, item in value.items()}
+        return {name: encode(item, packing) for name, item in value.items()}
     if dataclasses.is_dataclass(value):
         pairs = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
         return {
-            field.name: _packed(item) if _is_long_point(value, item) else encode(item)
+            field.name: _with_bits(item) if _is_long_point(value, item) else encode(item, packing)
             for field, item in pairs
             if not _is_default(item, field.default)
         }
@@ -56,7 +64,7 @@ def _is_long_point(owner: object, item: object) -> bool:
     )
 
 
-def _packed(point: Rationals) -> dict[str, Any]:
+def _with_bits(point: Rationals) -> dict[str, Any]:
     """Give each common value, which is a bound, one bit for each entry. List the other nonzero entries."""
     rest, common = point.nonzero(), []
     values, counts = np.unique(point.nearest[rest], return_counts=True)
@@ -78,7 +86,7 @@ def _packed(point: Rationals) -> dict[str, Any]:
     }
 
 
-def _unpacked(data: dict[str, Any]) -> Rationals:
+def _from_bits(data: dict[str, Any]) -> Rationals:
     size, common, at = data["size"], data["common"], np.array(data["at"], dtype=np.intp)
     if len(at) != len(data["values"]) or np.any(at >= size) or np.any(np.diff(at) <= 0):
         raise InputError(
@@ -121,8 +129,12 @@ def _decode(kind: Any, data: Any) -> Any:
         return {name: _decode(arguments[1], item) for name, item in data.items() if item is not None}
     if kind is fmpq:
         return parse_rational(data)
+    if kind == Indices:
+        return unpack_indices(data) if isinstance(data, dict) else np.array(data, dtype=np.intp)
+    if kind is Rationals and isinstance(data, dict):
+        return unpack(data) if "bytes" in data else _from_bits(data)
     if kind is Rationals:
-        return _unpacked(data) if isinstance(data, dict) else decode_array(data)
+        return decode_array(data)
     if dataclasses.is_dataclass(kind) and isinstance(kind, type):
         return kind(**{name: _decode(_field_types(kind)[name], item) for name, item in data.items()})
     return int(data) if kind is int else data

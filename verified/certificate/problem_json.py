@@ -2,6 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -29,26 +30,31 @@ class Source:
     file: str | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
 
+    @staticmethod
+    def of_file(path: Path, reading: ReadOptions) -> "Source":
+        """A stream has no name to record, and neither has a file whose name a certificate could not hold."""
+        recordable = not is_stream(path) and path.name.isprintable() and "\\" not in path.name
+        return Source(file=path.name if recordable else None, reading=reading)
+
+
+def is_stream(path: Path) -> bool:
+    """Return whether what is read from this path cannot be read again."""
+    return str(path) == "-" or not path.is_file()
+
 
 def encode_problem(problem: RateProblem, source: Source, embed: bool) -> dict[str, Any]:
     """With `embed`, the data take the place of their source."""
     data: dict[str, Any] = {"sha256": problem.digest, "rows": len(problem)}
     if embed:
         data["embedded"] = _encode_data(problem)
-    elif source.dataset is not None:
-        data["dataset"] = source.dataset
-    elif source.file is not None:
-        data["file"] = source.file
-    reading = encode(dataclasses.replace(source.reading, kernel_matrix=False))
-    if reading and ("file" in data or source.reading.alters_data):
-        data["reading"] = reading
+    data |= encode_source(source, embed)
     if isinstance(problem, BoxProblem):
         return {"kind": "box", "ridge": encode(problem.shift), "order": encode(problem.order), "data": data}
     matrix = problem.matrix
     weights = {} if problem.weights is None else {"weights": encode(problem.weights)}
     return {
         "kind": "svm",
-        "kernel": {"name": matrix.kernel.name, **encode(matrix.kernel)},
+        "kernel": encode_kernel(matrix.kernel),
         "C": encode(problem.C),
         "loss": problem.loss.name,
         "bias": encode(matrix.bias),
@@ -57,6 +63,23 @@ def encode_problem(problem: RateProblem, source: Source, embed: bool) -> dict[st
         **weights,
         "data": data,
     }
+
+
+def encode_source(source: Source, embed: bool) -> dict[str, Any]:
+    """Say where data that are not embedded come from, and how they were read."""
+    data: dict[str, Any] = {}
+    if not embed and source.dataset is not None:
+        data["dataset"] = source.dataset
+    elif not embed and source.file is not None:
+        data["file"] = source.file
+    reading = encode(dataclasses.replace(source.reading, kernel_matrix=False))
+    if reading and ("file" in data or source.reading.alters_data):
+        data["reading"] = reading
+    return data
+
+
+def encode_kernel(kernel: Kernel) -> dict[str, Any]:
+    return {"name": kernel.name, **encode(kernel)}
 
 
 def _encode_data(problem: RateProblem) -> dict[str, Any]:

@@ -1,10 +1,10 @@
-"""What a certificate says. A decrease is 1 - χ: the share of the gap that one sweep removes."""
+"""What a certificate says, of a rate or of a fitted model."""
 
 from dataclasses import dataclass, field
 
 from flint import fmpq
 
-from verified.arithmetic.rationals import Rationals
+from verified.arithmetic.rationals import Indices, Rationals
 
 PAPER_BOUNDS = ("spectral", "gauss_seidel", "error_bound", "wang_lin", "scalar_growth")
 BOUNDS = (*PAPER_BOUNDS, "levels", "one_sweep")
@@ -44,7 +44,10 @@ class CountClaim:
 
 @dataclass(frozen=True, eq=False)
 class Claims:
-    """None claims nothing. `at_lower` and `at_upper` count stated coordinates from 0."""
+    """A decrease is 1 - χ: the share of the gap that one sweep removes.
+
+    None claims nothing. `at_lower` and `at_upper` count stated coordinates from 0.
+    """
 
     decrease_at_least: fmpq | None
     decrease_at_most: fmpq
@@ -58,3 +61,48 @@ class Claims:
     tail_decrease: tuple[fmpq, fmpq] | None = None
     budget: BudgetClaim | None = None
     count: CountClaim | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FitClaims:
+    """Each range holds its lower ends and then its upper ends, and None claims nothing.
+
+    `intercept` holds every optimal intercept, and each value in `flat` is one. `at_lower` and `at_upper`
+    count the fit's rows. The last three ranges are long, and an audit can find them again.
+    """
+
+    primal_optimum: Rationals
+    excess: Rationals
+    at_lower: Indices
+    at_upper: Indices
+    intercept: Rationals | None = None
+    flat: Rationals | None = None
+    distance: Rationals | None = None
+    weights: Rationals | None = None
+    exact_scores: Rationals | None = None
+    model_scores: Rationals | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class VerdictClaims:
+    """The model predicts as the exact one does, but on the test points in `different`, where it does not.
+
+    Nothing is said of those in `undecided`. `right` is a range for the exact model's right predictions.
+    """
+
+    different: tuple[int, ...]
+    undecided: tuple[int, ...]
+    right: Rationals | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ModelClaims:
+    """`predictions` hold for every optimum, and `nearest` for the one whose intercepts are nearest.
+
+    `model_right` is a range for the stored model's right predictions.
+    """
+
+    predictions: VerdictClaims
+    fits: tuple[FitClaims, ...]
+    nearest: VerdictClaims | None = None
+    model_right: Rationals | None = None

@@ -1,14 +1,14 @@
 """What the front end hands to the checker. None of it is believed.
 
-Points and indices refer to the reduced problem: the kept coordinates, in sweep order, in the user's
-own units. docs/format.md describes each field.
+For a rate, points and indices refer to the reduced problem: the kept coordinates, in sweep order, in the
+user's own units. docs/format.md describes each field.
 """
 
 from dataclasses import dataclass
 
 from flint import fmpq
 
-from verified.arithmetic.rationals import Rationals
+from verified.arithmetic.rationals import Indices, Rationals
 from verified.errors import InputError
 
 
@@ -139,3 +139,30 @@ class Evidence:
     levels: tuple[Level, ...] = ()
     tail_witness: Witness | None = None
     one_sweep: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Digits:
+    """The rows of a fit, and its test points, whose scores are to be computed in Arb with so many bits."""
+
+    bits: int
+    rows: Indices
+    tests: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class FitEvidence:
+    """Where the optimum of one fit is said to lie: near a dual point, or near linear `weights`.
+
+    `reference` is a feasible dual point, with a guess in `intercepts` for each group. `curvature` bounds
+    the kernel among its free rows from below. `diagonal` bounds the primal's curvature around the weights.
+    `test_bound` stands for a precomputed kernel's K(v, v) at the test points.
+    """
+
+    reference: Rationals | None = None
+    intercepts: tuple[fmpq, ...] = ()
+    curvature: fmpq | None = None
+    weights: Rationals | None = None
+    diagonal: Rationals | None = None
+    digits: Digits | None = None
+    test_bound: fmpq | None = None

@@ -1,24 +1,31 @@
 """Whether each claim of a certificate follows from its evidence."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
 from flint import fmpq
 
 from verified.arithmetic.ladder import Ladder
-from verified.arithmetic.rationals import Mask
+from verified.arithmetic.ranges import Range
+from verified.arithmetic.rationals import Indices, Mask, Rationals
 from verified.check.checker import Checker
-from verified.check.claims import Claims, CountClaim
+from verified.check.claims import Claims, CountClaim, FitClaims, ModelClaims, VerdictClaims
 from verified.check.conclusions import Conclusions, conclude, conclude_separable
-from verified.check.evidence import Evidence, require
+from verified.check.evidence import Evidence, FitEvidence, require
+from verified.check.optimum.exact_model import FitConclusions
+from verified.check.optimum.predictions import ModelConclusions, conclude_model, is_small
 from verified.check.optimum.reference import checked_indices
 from verified.check.runs.count import sweep_count
+from verified.problem.fits.fitted_model import FittedModel
 from verified.problem.quadratic import Quadratic
 
 Status = Literal["proved", "false", "undecided"]
 
+FIT_RANGES = ("primal_optimum", "excess", "intercept", "distance", "weights", "exact_scores", "model_scores")
+_TOO_LITTLE = "the evidence proves less"
 # The whole check is run again with more bits while (coordinates)² × (bytes per entry) stays below this.
 _MOST_BYTES = 1200**2 * 132
 
@@ -31,30 +38,66 @@ class Finding:
     status: Status
     detail: str = ""
 
+    @staticmethod
+    def of(
+        claim: str, proved: bool | Mask, refuted: bool | Mask = False, why: str = _TOO_LITTLE
+    ) -> "Finding":
+        """A claim of several parts needs all of them proved, and is false if any one is refuted."""
+        if np.all(proved):
+            return Finding(claim, "proved")
+        if np.any(refuted):
+            return Finding(claim, "false", "the opposite is proved")
+        return Finding(claim, "undecided", why)
 
-def judge(problem: Quadratic, evidence: Evidence | None, claims: Claims, ladder: Ladder) -> list[Finding]:
-    """Return a finding for every claim. Raises EvidenceError on evidence or claims out of range."""
+
+def judge(problem: Quadratic | FittedModel, evidence: Any, claims: Any, ladder: Ladder) -> list[Finding]:
+    """Return a finding for every claim. Raises EvidenceError on evidence or claims out of range.
+
+    Each attempt has more digits than the one before, and the first that settles the matter is the last.
+    """
+    if isinstance(problem, FittedModel):
+        attempts = _model_attempts(problem, evidence, claims, ladder)
+    else:
+        attempts = _rate_attempts(problem, evidence, claims, ladder)
+    findings: list[Finding] = []
+    for findings in attempts:
+        statuses = {finding.status for finding in findings}
+        if "false" in statuses or "undecided" not in statuses:
+            break
+    return findings
+
+
+def _rate_attempts(
+    problem: Quadratic, evidence: Evidence | None, claims: Claims, ladder: Ladder
+) -> Iterator[list[Finding]]:
     require(
         (evidence is None) == (len(problem) == 0),
         "evidence must be given unless every coordinate is set aside",
     )
     if evidence is None:
         found = conclude_separable(problem)
-        return [*compare(claims, found), *compare_count(claims.count, found)]
-    findings: list[Finding] = []
+        yield [*compare(claims, found), *compare_count(claims.count, found)]
+        return
     counted: list[Finding] = []
     for first in range(min(len(ladder), 3)):
         if first and len(problem) ** 2 * ladder[first].bytes_per_entry * first**2 > _MOST_BYTES:
-            break
+            return
         checker = Checker(problem, evidence.geometry, ladder[first:])
         found = conclude(checker.with_order_weights(evidence.order_weights), evidence)
         findings = list(compare(claims, found))
         if not first:  # the limit on following a run holds for the whole audit
             counted = list(compare_count(claims.count, found))
-        statuses = {finding.status for finding in findings}
-        if "false" in statuses or "undecided" not in statuses:
-            break
-    return findings + counted
+        yield findings + counted
+        if all(finding.status == "proved" for finding in findings):
+            return
+
+
+def _model_attempts(
+    model: FittedModel, evidence: Sequence[FitEvidence], claims: ModelClaims, ladder: Ladder
+) -> Iterator[list[Finding]]:
+    yield compare_model(claims, conclude_model(model, evidence, ladder[0]))
+    if len(ladder) > 1 and is_small(model, evidence):
+        yield compare_model(claims, conclude_model(model, evidence, ladder[1]))
 
 
 def compare_count(claim: CountClaim | None, found: Conclusions) -> Iterator[Finding]:
@@ -67,34 +110,21 @@ def compare_count(claim: CountClaim | None, found: Conclusions) -> Iterator[Find
     if claim.at_most is not None:
         ends.append(("count.at_most", claim.at_most >= most, claim.at_most < least))
     for name, holds, refuted in ends:
-        if holds:
-            yield Finding(name, "proved")
-        elif refuted:
-            yield Finding(name, "false", "the opposite is proved")
-        else:
-            yield Finding(name, "undecided", "following the run proves less")
+        yield Finding.of(name, holds, refuted, "following the run proves less")
 
 
 def compare(claims: Claims, found: Conclusions) -> Iterator[Finding]:
     """Yield "proved" only for a claim that is no stronger than what was found. The count is judged apart."""
-    why = "; ".join(found.unproved[:3]) or "the evidence proves less"
+    why = "; ".join(found.unproved[:3]) or _TOO_LITTLE
 
     def finding(name: str, proved: bool, refuted: bool = False) -> Finding:
-        if proved:
-            return Finding(name, "proved")
-        return (
-            Finding(name, "false", "the opposite is proved") if refuted else Finding(name, "undecided", why)
-        )
+        return Finding.of(name, proved, refuted, why)
 
     def at_least(name: str, claimed: fmpq, least: fmpq | None, most: fmpq | None) -> Finding:
         return finding(name, least is not None and claimed <= least, most is not None and claimed > most)
 
     def at_most(name: str, claimed: fmpq, least: fmpq | None, most: fmpq | None) -> Finding:
         return finding(name, most is not None and claimed >= most, least is not None and claimed < least)
-
-    def on_bound(name: str, claimed: tuple[int, ...], proved: Mask, opposite: Mask) -> Finding:
-        rows = checked_indices(claimed, len(proved), name)
-        return finding(name, bool(proved[rows].all()), bool((opposite & ~proved)[rows].any()))
 
     zero = fmpq(0)  # a sweep never raises the objective
     least, most = found.decrease_at_least or zero, found.decrease_at_most
@@ -110,8 +140,8 @@ def compare(claims: Claims, found: Conclusions) -> Iterator[Finding]:
 
     box = found.problem.stated_box
     fixed = box.bounded & (box.lower.compare(box.upper) == 0)
-    yield on_bound("at_lower", claims.at_lower, found.at_lower, found.at_upper)
-    yield on_bound("at_upper", claims.at_upper, found.at_upper | fixed, found.at_lower)
+    yield _on_bound("at_lower", claims.at_lower, found.at_lower, found.at_upper, why)
+    yield _on_bound("at_upper", claims.at_upper, found.at_upper | fixed, found.at_lower, why)
     if claims.gauss_seidel_attained:
         yield finding("gauss_seidel_attained", found.gauss_seidel_attained)
 
@@ -131,3 +161,74 @@ def compare(claims: Claims, found: Conclusions) -> Iterator[Finding]:
         if budget.sweeps_99 is not None:
             likely = found.budget_99(budget.tolerance, budget.start)
             yield finding("budget.sweeps_99", likely is not None and budget.sweeps_99 >= likely)
+
+
+def compare_model(claims: ModelClaims, found: ModelConclusions) -> list[Finding]:
+    """Return one finding for each kind of claim, which is the worst over all the fits."""
+    require(len(claims.fits) == len(found.fits), "each fit needs its claims")
+    findings = [each for pair in zip(claims.fits, found.fits, strict=True) for each in _compare_fit(*pair)]
+    findings += _compare_verdicts("predictions", claims.predictions, found.exact_scores, found)
+    if claims.nearest is not None:
+        findings += _compare_verdicts("nearest", claims.nearest, found.nearest_scores, found)
+    if claims.model_right is not None:
+        findings.append(_around("model_right", claims.model_right, found.right(found.model_scores)))
+    worst: dict[str, Finding] = {}
+    for each in findings:
+        so_far = worst.setdefault(each.claim, each)
+        if each.status == "false" or so_far.status == "proved":
+            worst[each.claim] = each
+    return list(worst.values())
+
+
+def _compare_fit(claims: FitClaims, found: FitConclusions) -> Iterator[Finding]:
+    for name in FIT_RANGES:
+        if (claimed := getattr(claims, name)) is not None:
+            yield _around(name, claimed, getattr(found, name))
+    if claims.flat is not None:
+        yield _inside("flat", claims.flat, found.flat)
+    yield _on_bound("at_lower", claims.at_lower, found.at_lower, found.at_upper)
+    yield _on_bound("at_upper", claims.at_upper, found.at_upper, np.zeros_like(found.at_upper))
+
+
+def _compare_verdicts(
+    name: str, claims: VerdictClaims, scores: Range, found: ModelConclusions
+) -> Iterator[Finding]:
+    same, different = found.agreement(scores)
+    listed = checked_indices(claims.different + claims.undecided, len(same), "different and undecided")
+    said_different = listed[: len(claims.different)]
+    said_same = np.delete(np.arange(len(same)), listed)
+    proved = np.concatenate([same[said_same], different[said_different]])
+    refuted = np.concatenate([different[said_same], same[said_different]])
+    yield Finding.of(name, proved, refuted)
+    if claims.right is not None:
+        yield _around(f"{name}.right", claims.right, found.right(scores))
+
+
+def _on_bound(
+    name: str, claimed: tuple[int, ...] | Indices, proved: Mask, opposite: Mask, why: str = _TOO_LITTLE
+) -> Finding:
+    rows = checked_indices(claimed, len(proved), name)
+    return Finding.of(name, proved[rows], (opposite & ~proved)[rows], why)
+
+
+def _around(name: str, claimed: Rationals, found: Range | None) -> Finding:
+    """The claimed ranges must hold those that were found."""
+    require(found is not None, f"this problem has no {name}")
+    assert found is not None
+    require(claimed.shape == (2, *np.shape(found.low)), f"{name} has the wrong number of entries")
+    ends = claimed[:, None] if len(claimed.shape) == 1 else claimed
+    known = np.atleast_1d(np.isfinite(found.low) & np.isfinite(found.high))
+    low = Rationals(np.where(known, found.low, 0.0))
+    high = Rationals(np.where(known, found.high, 0.0))
+    holds = (ends[0].compare(low) <= 0) & (ends[1].compare(high) >= 0)
+    misses = (ends[0].compare(high) > 0) | (ends[1].compare(low) < 0)
+    return Finding.of(name, known & holds, known & misses)
+
+
+def _inside(name: str, claimed: Rationals, found: Range | None) -> Finding:
+    """The claimed interval must be more than a point, and lie in the one that was found."""
+    require(claimed.shape == (2,) and claimed[:1].compare(claimed[1:])[0] < 0, f"{name} must be an interval")
+    if found is None or not np.isfinite(found).all():
+        return Finding.of(name, False)
+    low, high = claimed.compare(Rationals(np.array(found)))
+    return Finding.of(name, bool(low >= 0 and high <= 0))

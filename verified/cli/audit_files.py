@@ -13,22 +13,17 @@ from typing import Any
 from verified.arithmetic.ladder import Mode
 from verified.certificate import strict_json
 from verified.certificate.audit import Audit, Outcome, audit_document
-from verified.certificate.codec import decode
 from verified.certificate.document import MalformedCertificate, read_certificate
 from verified.certificate.encoding import to_utf8
-from verified.certificate.model_payload import is_about_a_model, read_model_claims
-from verified.certificate.payload import EXACT_FORMAT, read_payload
+from verified.certificate.kinds import kind_of
 from verified.certificate.sharing import LastKernel
 from verified.certificate.trust import AllowedSigners
-from verified.check.claims import Claims
-from verified.check.model_claims import ModelClaims
-from verified.check.runs.any_start import has_rate
 from verified.errors import InputError
 from verified.files import read_at_most
-from verified.report.claims import bracket, claim_rows, solver_row
-from verified.report.model import model_claim_rows, model_headline
-from verified.report.problem import numbering_rows, problem_rows, source_row, without_embedded_data
+from verified.report.description import Description, describe, source_rows
+from verified.report.problem import without_embedded_data
 from verified.report.rows import Row
+from verified.wording import Text
 from verified.workers import available_cores, in_workers
 
 _ESCAPED_ASCII = re.compile(rb"\\u00([4-7][0-9A-Fa-f])")
@@ -46,13 +41,12 @@ class Audited:
 
     path: Path
     outcome: Outcome
-    detail: str
+    detail: Text
     verdict: Audit | None = None
     problem: dict[str, Any] | None = None
     claims: dict[str, Any] | None = None
-    problem_rows: list[Row] = field(default_factory=list)
-    claim_rows: list[Row] = field(default_factory=list)
-    headline: str = ""
+    description: Description | None = None
+    data_rows: list[Row] = field(default_factory=list)
 
 
 def find_certificates(paths: Iterable[Path]) -> tuple[list[Path], list[Path]]:
@@ -171,9 +165,9 @@ def _audit_file(
     try:
         document = read_certificate(path)
     except MalformedCertificate as error:
-        return Audited(path, "rejected", str(error))
+        return Audited(path, "rejected", error.message)
     except InputError as error:
-        return Audited(path, "unchecked", str(error))
+        return Audited(path, "unchecked", error.message)
     try:
         verdict = audit_document(document, path.parent, data, signers, mode, last_kernel.stated_problem)
     except Exception as error:  # a fault that one file sets off must not cost the verdicts on the others
@@ -185,36 +179,14 @@ def _audit_file(
 
 
 def _described(audited: Audited, verdict: Audit, payload: dict[str, Any], supplied: bool) -> Audited:
-    if payload.get("format") == EXACT_FORMAT:
-        if not verdict.findings:
-            return audited
-        names = [f"{each.claim}: {payload['claims'][each.claim]}" for each in verdict.findings]
-        delta = payload["problem"]["delta"]
-        run = [] if delta is None else [f"run: the singular family at delta = {delta}, swept from (1, 0)"]
-        return replace(
-            audited,
-            problem=payload["problem"],
-            claims=payload["claims"],
-            problem_rows=[Row("Problem", "the two-coordinate families, in exact arithmetic", run)],
-            claim_rows=[Row("Statements", names[0], names[1:])],
-            headline=f"{len(names)} exact statements",
-        )
+    kind = kind_of(payload)
     # Findings show that the payload is in form; checking embedded data against the schema again is slow.
-    if is_about_a_model(payload):
-        about = decode(ModelClaims, payload["claims"]) if verdict.findings else read_model_claims(payload)
-        stated = payload["problem"]
-        rows, headline = model_claim_rows(about, stated, "test" in stated), model_headline(about, stated)
-    else:
-        claims = decode(Claims, payload["claims"]) if verdict.findings else read_payload(payload)[0]
-        stated = payload["problem"]
-        rows = [*claim_rows(claims, stated, None), solver_row(stated)]
-        headline = bracket(claims, stated) + ("" if has_rate(claims) else ", no rate")
-    described = [*problem_rows(stated), source_row(stated, supplied), *numbering_rows(payload["producer"])]
+    claims = verdict.claims if verdict.findings else kind.read(payload)[0]
+    stated = payload["problem"]
     return replace(
         audited,
         problem=without_embedded_data(stated),
         claims=payload["claims"],
-        problem_rows=described,
-        claim_rows=rows,
-        headline=headline,
+        description=describe(kind, claims, stated),
+        data_rows=source_rows(kind, stated, payload["producer"], supplied),
     )

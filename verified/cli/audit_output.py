@@ -14,6 +14,12 @@ from verified.report.terminal import as_table, as_text
 from verified.report.text import printable
 from verified.wording import with_flags
 
+_OPENINGS = {
+    "accepted": "The certificate is accepted.",
+    "rejected": "The certificate is rejected.",
+    "unchecked": "The certificate could not be checked.",
+}
+
 
 def text_report(results: list[Audited], skipped: list[Path], trust_given: bool, brief: bool) -> str:
     """A `brief` report has the verdicts, without the problems and their claims."""
@@ -39,10 +45,12 @@ def json_report(results: list[Audited], skipped: list[Path]) -> str:
 
 def _in_full(audited: Audited) -> str:
     sections = []
-    if audited.verdict is not None and audited.problem_rows:
-        heading = "Proved" if audited.verdict.mathematics == "proved" else "Claimed, NOT PROVED"
-        sections = [Section("", audited.problem_rows), Section(heading, audited.claim_rows)]
-    return as_text([*sections, _verdict(audited)])
+    if audited.verdict is not None and audited.description is not None:
+        proved = audited.verdict.mathematics == "proved"
+        sections = audited.description.sections(
+            audited.data_rows, proved, "Proved" if proved else "Claimed, NOT PROVED"
+        )
+    return f"{_OPENINGS[audited.outcome]}\n\n{as_text([*sections, _verdict(audited)])}"
 
 
 def _verdict(audited: Audited) -> Section:
@@ -75,7 +83,8 @@ def _opening(results: list[Audited]) -> str:
 
 
 def _table_row(audited: Audited) -> list[str]:
-    verdict, parts = audited.verdict, ["-", "-", "-"]
+    verdict = audited.verdict
+    parts = ["-", "-", "-"]
     if verdict is not None:
         parts = [
             verdict.mathematics,
@@ -83,7 +92,8 @@ def _table_row(audited: Audited) -> list[str]:
             ", ".join(verdict.principals) or verdict.trust,
         ]
     outcome = audited.outcome if audited.outcome == "accepted" else audited.outcome.upper()
-    return [str(audited.path), outcome, *parts, audited.headline if parts[0] == "proved" else "-"]
+    headline = audited.description.headline if parts[0] == "proved" and audited.description else "-"
+    return [str(audited.path), outcome, *parts, headline]
 
 
 def _as_json(audited: Audited) -> dict[str, Any]:

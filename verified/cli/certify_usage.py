@@ -1,4 +1,4 @@
-"""The usage of `certify`. Its work is in certify.py and model.py, which --help need not wait for."""
+"""The usage of `certify`. Its work is in certify.py, which --help need not wait for."""
 
 import argparse
 import sys
@@ -42,13 +42,11 @@ _NOT_FOR_A_MODEL = (
 def main(argv: list[str] | None = None) -> int:
     def body() -> int:
         args = parse_arguments(argv)
-        if args.model is not None:
-            from verified.cli.model import certify_model_file
-
-            return certify_model_file(args)
         from verified.cli.certify import certify
+        from verified.cli.certify_model import ModelQuestion
+        from verified.cli.certify_rate import RateQuestion
 
-        return certify(args)
+        return certify(args, RateQuestion if args.model is None else ModelQuestion)
 
     return run(body, ["certify", *(sys.argv[1:] if argv is None else argv)])
 
@@ -66,7 +64,10 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add_flags(add, "--compare", "--levels", "--count", "--tolerance", "--start", "--sublevel")
     add_flags(add, "--reference", "--refine", "--seed", "--arithmetic")
     add_flags(
-        parser.add_argument_group("a fitted model, in place of a rate").add_argument, "--model", "--test"
+        parser.add_argument_group("a fitted model, in place of a rate").add_argument,
+        "--model",
+        "--test",
+        "--one-file",
     )
     add = parser.add_argument_group("output").add_argument
     add_flags(add, "--out", "--key", "--embed-data", "--plot", "--json")
@@ -75,7 +76,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     if args.model is not None:
         refuse_given(args, _NOT_FOR_A_MODEL, "--model")
     else:
-        refuse_given(args, ("--test",), "a rate; it goes with --model")
+        refuse_given(args, ("--test", "--one-file"), "a rate; it goes with --model")
     if args.problem is not None:
         refuse_given(args, (*SVM_FLAGS, *WEIGHT_FLAGS, *READING_FLAGS), "--problem")
     if args.dataset is not None:

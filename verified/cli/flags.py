@@ -23,6 +23,7 @@ SVM_FLAGS = (
     "--bias",
     "--scale",
 )
+NAMED_ORDERS = ("file", "any", "shuffled")
 WEIGHT_FLAGS = ("--class-weight", "--sample-weights")
 
 
@@ -105,6 +106,7 @@ _FLAGS = {
     | {"default": "auto"},
     "--model": _flag("FILE", "a model of LIBLINEAR or LIBSVM, to compare with the exact one", type=Path),
     "--test": _flag("FILE", "the points on which to compare their predictions", "the data", type=Path),
+    "--one-file": _switch("one certificate for the whole model, whose audit proves the votes too"),
     "--out": _flag("FILE", "the certificate", "NAME.certificate.json, here", type=Path),
     "--key": _flag("FILE", "an OpenSSH Ed25519 key", "your own, made on first use", type=Path),
     "--embed-data": _switch("put the data in the certificate, so that it stands alone"),

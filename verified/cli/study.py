@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from flint import fmpq
 
-from verified.api.issuing import make_request
+from verified.api.rate_request import make_request
 from verified.api.svm_options import SvmOptions
 from verified.arithmetic.numbers import parse_rational
 from verified.certificate.keys import load_signer

@@ -1,7 +1,7 @@
 """How many threads BLAS should use on a problem."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from functools import cache
 
 import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be found)
@@ -21,7 +21,13 @@ def tuned_threads(problem: Quadratic, searching: bool = True) -> Iterator[None]:
     them are much slower with several threads than with one. Only the search alternates so.
     """
     large = len(problem) >= (_LARGE_SEARCH if searching else _LARGE_CHECK) and not problem.hessian.low_rank
-    with exclusive(), nullcontext() if large else _controller().limit(limits=1, user_api="blas"):
+    with exclusive() if large else one_thread():
+        yield
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    with exclusive(), _controller().limit(limits=1, user_api="blas"):
         yield
 
 

@@ -6,14 +6,15 @@ from typing import Any
 from flint import fmpq
 
 from verified.arithmetic.numbers import parse_rational
-from verified.certificate.codec import decode_array
+from verified.certificate.codec import decode, decode_array
 from verified.data.messages import counted, shortened
+from verified.problem.losses import Loss, loss_named
+from verified.problem.svm import Kernel
 from verified.report.numerals import equation, parameter
 from verified.report.rows import Row
 from verified.wording import Message, Option, Text, Together
 
 _KERNELS = {"rbf": "RBF"}
-_SYMBOLS = {"gamma": "γ"}
 _ORDERS = {
     "file": "as in the data",
     "any": "any, and it may change between sweeps",
@@ -23,8 +24,6 @@ _DIGEST_LENGTH = 12  # hexadecimal digits: enough to tell two reports apart
 
 
 def problem_rows(stated: dict[str, Any]) -> list[Row]:
-    if stated["kind"] == "model":
-        return [Row("Problem", problem_title(stated)), *weight_rows(stated)]
     order = stated["order"]
     sweeps = _ORDERS[order] if isinstance(order, str) else f"a given permutation, {_digest(order)}"
     return [Row("Problem", problem_title(stated)), *weight_rows(stated), Row("Sweep order", sweeps)]
@@ -46,26 +45,44 @@ def _digest(numbers: list[Any]) -> str:
 
 def without_embedded_data(stated: dict[str, Any]) -> dict[str, Any]:
     """A model and its test points count as data."""
-    data = {key: value for key, value in stated["data"].items() if key != "embedded"}
-    return {key: value for key, value in stated.items() if key not in ("model", "test")} | {"data": data}
+    shown = _without(stated, "model", "test")
+    if "data" in stated:
+        shown["data"] = _without(stated["data"], "embedded")
+    if "tables" in stated:
+        shown["tables"] = [_without(table, "embedded") for table in stated["tables"]]
+        shown["fits"] = [_without(fit, "solution") for fit in stated["fits"]]
+    return shown
+
+
+def _without(fields: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if name not in names}
 
 
 def problem_title(stated: dict[str, Any]) -> str:
     if stated["kind"] == "box":
-        return ", ".join(["box quadratic", *_nonzero(stated, "ridge")])
-    kernel = stated["kernel"]
-    parts = [
-        "SVM" if stated["kind"] == "model" else "SVM dual",
-        f"{_KERNELS.get(kernel['name'], kernel['name'])} kernel",
-        *([f"degree {kernel['degree']}"] if "degree" in kernel else []),
-        *_nonzero(kernel, "gamma", "coef0", "ridge"),
-        equation("C", parse_rational(stated["C"])),
-        f"{stated['loss'].replace('-', ' ')} loss",
-        *(_nonzero(stated, "bias") or ["free intercept" if stated.get("free_intercept") else "no bias"]),
-        *(["weighted examples"] if "weights" in stated else []),
-        *(["features scaled to [-1, 1]"] if stated["scale"] else []),
-    ]
+        ridge = parse_rational(stated["ridge"])
+        return f"box quadratic, {equation('ridge', ridge)}" if ridge else "box quadratic"
+    parts = ["SVM dual", *kernel_words(decode(Kernel, stated["kernel"]))]
+    parts.append(equation("C", parse_rational(stated["C"])))
+    parts += loss_words(loss_named(stated["loss"]), parse_rational(stated["bias"]))
+    if "weights" in stated:
+        parts.append("weighted examples")
+    if stated["scale"]:
+        parts.append("features scaled to [-1, 1]")
     return ", ".join(parts)
+
+
+def kernel_words(kernel: Kernel) -> list[str]:
+    words = [f"{_KERNELS.get(kernel.name, kernel.name)} kernel"]
+    if kernel.degree is not None:
+        words.append(f"degree {kernel.degree}")
+    parameters = {"γ": kernel.gamma, "coef0": kernel.coef0, "ridge": kernel.ridge}
+    return words + [equation(symbol, value) for symbol, value in parameters.items() if value]
+
+
+def loss_words(loss: Loss, bias: fmpq, free_intercept: bool = False) -> list[str]:
+    intercept = "free intercept" if free_intercept else "no bias"
+    return [f"{loss.name.replace('-', ' ')} loss", equation("bias", bias) if bias else intercept]
 
 
 def plot_title(name: str | None, stated: dict[str, Any]) -> str:
@@ -75,6 +92,8 @@ def plot_title(name: str | None, stated: dict[str, Any]) -> str:
 def source_row(stated: dict[str, Any], supplied: bool = False) -> Row:
     """Where the auditor `supplied` the data, nothing has checked the certificate's file name."""
     data = stated["data"]
+    if "tables" in stated:  # a whole model's examples are one of its tables
+        data = data | stated["tables"][stated["fits"][0]["examples"]]
     if "embedded" in data:
         place = "embedded"
     elif "file" in data:
@@ -113,8 +132,3 @@ def _reading_option(name: str, value: bool | str | list[str]) -> Option:
     if isinstance(value, list):
         return Option(name, tuple(map(shortened, value)))
     return Option(name, shortened(value) if isinstance(value, str) else value)
-
-
-def _nonzero(fields: dict[str, Any], *names: str) -> list[str]:
-    values = {name: parse_rational(fields[name]) for name in names if name in fields}
-    return [equation(_SYMBOLS.get(name, name), value) for name, value in values.items() if value != 0]

@@ -5,8 +5,8 @@ from typing import Any
 from verified.data.messages import counted, listed
 from verified.propose.rates.slowness import Slowness
 from verified.propose.runs.descent import MeasuredRun
-from verified.report.claims import is_shuffled, start_name
 from verified.report.numerals import parameter, sweep_count
+from verified.report.rate_claims import is_shuffled, start_name
 from verified.report.rows import Row, Section
 
 _MOST_NAMED = 5

@@ -15,7 +15,7 @@ from importlib import import_module
 from typing import Any
 
 from verified.arithmetic.ladder import proving
-from verified.certificate.payload import make_payload, read_payload
+from verified.certificate.kinds.rate import make_payload, read_payload
 from verified.certificate.sharing import LastKernel
 from verified.check.judge import judge
 from verified.errors import InputError

@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpq
 
 from verified.api.svm_options import SvmOptions, exact_svm
-from verified.api.values import number, optional_number
+from verified.data.arguments import number, optional_number
 from verified.data.messages import naming_file
 from verified.problem.svm import Svm
 from verified.propose.request import Request

@@ -5,7 +5,7 @@ import threading
 import time
 from functools import lru_cache
 
-from verified.api.proof import Proof, prove
+from verified.api.proof import RateProof, prove
 from verified.arithmetic.numbers import nearest_float
 from verified.certificate.problem_json import decode_source
 from verified.certificate.sharing import LastKernel
@@ -50,7 +50,7 @@ def _unpickled(examples: bytes) -> Examples:
     return pickle.loads(examples)
 
 
-def _measured_sweeps(proof: Proof, job: Job) -> int | None:
+def _measured_sweeps(proof: RateProof, job: Job) -> int | None:
     """Measure a run where orders are to be ranked, and wherever a budget or a count needs one beside it."""
     problem, request = proof.problem.quadratic, job.request
     if job.max_sweeps is None and not (request.levels or request.count):

@@ -14,7 +14,7 @@ from verified.certificate.document import (
     write_certificate,
 )
 from verified.certificate.keys import Signer
-from verified.certificate.payload import read_payload
+from verified.certificate.kinds.rate import read_payload
 from verified.errors import InputError
 from verified.files import read_at_most, write_atomically
 from verified.studies.cell import Cell, Solved

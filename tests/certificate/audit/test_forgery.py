@@ -11,7 +11,7 @@ import pytest
 from tests.certificate.audit.mutations import DROP, LONG, forgeries, replaced
 from tests.certificate.audit.specimens import DELTA, NAMES, specimen
 from tests.certificate.audit.truth import digest_of, holds, require_sound, stated_claims, truth_of
-from verified.certificate.payload import FORMAT, SCHEMAS
+from verified.certificate.kinds.rate import FORMAT, SCHEMAS
 
 HAIR = Fraction(1, 10**25)
 THEOREMS = ("spectral", "gauss_seidel", "error_bound", "wang_lin", "scalar_growth", "levels", "one_sweep")

@@ -13,13 +13,13 @@ from tests.support.drawn import draw
 from tests.support.refutation import false_claims
 from tests.support.strategies import FAST_LADDER
 from verified.api.proof import prove
-from verified.certificate.payload import read_payload
+from verified.certificate.kinds.rate import read_payload
 from verified.certificate.problem_json import Source
 from verified.check.checker import Checker
 from verified.check.conclusions import conclude
 from verified.errors import InputError
 from verified.problem.box import BoxProblem
-from verified.propose.claims import rounded_claims
+from verified.propose.rate_claims import rounded_claims
 from verified.propose.request import Request
 
 FROZEN = Path(__file__).resolve().parents[2] / "frozen" / "open-sides"

@@ -8,6 +8,10 @@ import pytest
 from flint import fmpq
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from verified.check.model_claims import judge_model
+from verified.check.optimum.model import ModelEvidence, compare_model, products, proved_kernel
+from verified.problem.model import Model, ModelProblem
+from verified.propose.optimum.model import search_model
 
 from exact.elimination import dot, solve
 from exact.oracle import ExactProblem
@@ -18,14 +22,10 @@ from verified.arithmetic.numbers import to_rational
 from verified.arithmetic.rationals import Rationals
 from verified.arithmetic.sparse import SparseRationals
 from verified.check.evidence import EvidenceError
-from verified.check.model_claims import judge_model
-from verified.check.optimum.model import ModelEvidence, compare_model, products, proved_kernel
 from verified.errors import InputError
 from verified.problem.examples import Examples
 from verified.problem.losses import loss_named
-from verified.problem.model import Model, ModelProblem
 from verified.problem.svm import Kernel, KernelMatrix, Svm
-from verified.propose.optimum.model import search_model
 
 halves = st.integers(-4, 4).map(lambda n: Fraction(n, 2))
 points = st.tuples(halves, halves)

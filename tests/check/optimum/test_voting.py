@@ -2,10 +2,10 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-
-from verified.arithmetic.float64 import FLOAT64
 from verified.check.optimum.model import Range
 from verified.check.optimum.voting import Voting, possible_winners, verdicts
+
+from verified.arithmetic.float64 import FLOAT64
 
 CLASSES, POINTS = 4, 3000
 PAIRS = tuple(combinations(range(CLASSES), 2))

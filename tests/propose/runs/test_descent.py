@@ -67,7 +67,7 @@ def test_gaps_are_those_of_plain_coordinate_descent(loss, references):
 @pytest.mark.parametrize("loss", ["hinge", "squared-hinge"])
 def test_reshuffled_sweeps_through_the_factor_are_those_of_plain_descent(loss, monkeypatch):
     monkeypatch.setattr(descent, "_WORTH_DROPPING", 1)  # so that both draw orders of all the coordinates
-    problem, random = svm(320, loss=loss, order="any"), np.random.default_rng(7)
+    problem, random = svm(320, loss=loss_named(loss), order="any"), np.random.default_rng(7)
     assert problem.quadratic.hessian.low_rank
     values = plain_descent(320, loss, [random.permutation(320) for _ in range(20)])
     runs = Descent(problem.quadratic, prove(problem, Request()).evidence.geometry)

@@ -90,10 +90,9 @@ def unexplained(gradient: Ball, on_lower: Mask, on_upper: Mask) -> Floats:
     return np.maximum(np.maximum(pushes_down, pushes_up), 0.0)
 
 
-def checked_indices(indices: tuple[int, ...], size: int, name: str) -> Indices:
+def checked_indices(indices: tuple[int, ...] | Indices, size: int, name: str) -> Indices:
     """Return the indices as an array, if they are distinct and in range."""
-    distinct = len(set(indices)) == len(indices)
-    require(
-        distinct and all(0 <= index < size for index in indices), f"{name}: a repeated or unknown coordinate"
-    )
-    return np.array(indices, dtype=np.intp)
+    array = np.array(indices, dtype=np.intp)
+    in_range = array.ndim == 1 and np.all((array >= 0) & (array < size))
+    require(in_range and np.bincount(array).max(initial=0) <= 1, f"{name}: a repeated or unknown coordinate")
+    return array

@@ -1,0 +1,62 @@
+"""Holding a fitted scikit-learn model against the exact one."""
+
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from verified.api.issuing import signer_for
+from verified.api.model_comparison import ModelComparison
+from verified.api.proof import prove_model
+from verified.api.showing import Progress, showing_progress
+from verified.api.values import FilePath, checked_mode
+from verified.libraries.scikit_learn.reading import read_estimator
+from verified.progress import announce
+
+
+def certify_model(
+    model: object,
+    X: object,
+    y: object,
+    X_test: object = None,
+    sample_weight: ArrayLike | None = None,
+    *,
+    y_test: object = None,
+    arithmetic: Literal["auto", "arb"] = "auto",
+    embed_data: bool | None = None,
+    key: FilePath | None = None,
+    passphrase: str | None = None,
+    progress: Progress = False,
+) -> ModelComparison:
+    """Prove how far a fitted SVM is from the exact one, and which of its predictions differ.
+
+    The exact SVM minimizes the objective that `fit` was given. For any feasible dual point with duality gap
+    G, its score at v is within √(G·K(v, v)) of that point's (docs/models.md).
+
+    Args:
+        model: a fitted LinearSVC or SVC, alone or in a Pipeline, a search such as GridSearchCV, or a
+            OneVsRestClassifier. It is not changed.
+        X, y: the data that it was fitted to.
+        X_test (X): the points on which to compare the predictions. The certificates disclose them.
+        sample_weight (None): the weights that the SVM was fitted with.
+        y_test (None): the labels of `X_test`, for both models' accuracy.
+        arithmetic ("auto"): "arb" proves in Arb alone, without trying float64 first.
+        embed_data (None): whether the certificates hold X and y. By default they hold up to 1,000,000
+            numbers, and so disclose them.
+        key (your default key): the path of an OpenSSH Ed25519 private key.
+        passphrase (None): that key's passphrase.
+        progress (False): True prints each step to standard error; a function is called with its name.
+
+    >>> from sklearn.datasets import load_breast_cancer
+    >>> from sklearn.svm import SVC
+    >>> X, y = load_breast_cancer(return_X_y=True)
+    >>> result = verified.certify_model(SVC().fit(X, y), X, y)
+    >>> len(result.same), result.different, result.undecided
+    (569, [], [])
+    """
+    mode = checked_mode(arithmetic)
+    with showing_progress(progress):
+        announce("reading the model")
+        fitted = read_estimator(model, X, y, X_test, y_test, sample_weight)
+        signer = signer_for(key, passphrase)
+        proof = prove_model(fitted.model, fitted.predicted, mode)
+    return ModelComparison(fitted, proof, signer, embed_data, mode)

@@ -1,1 +1,0 @@
-"""From a library's fitted model to its binary problems, and from their certificates to one answer."""

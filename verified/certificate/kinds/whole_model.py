@@ -1,0 +1,162 @@
+"""A certificate about a whole fitted model, in the third format (docs/format.md)."""
+
+from importlib.resources import files
+from typing import Any
+
+from verified.arithmetic.numbers import parse_rational
+from verified.arithmetic.sparse import Table
+from verified.certificate.codec import decode, encode
+from verified.certificate.kinds.kind import DataKind, Whereabouts
+from verified.certificate.packing import pack, unpack, unpack_indices
+from verified.certificate.problem_json import Source, encode_kernel, encode_source
+from verified.certificate.schema import validate
+from verified.certificate.stated_tables import SuppliedTables, encode_tables, stated_tables
+from verified.check.claims import ModelClaims
+from verified.check.evidence import FitEvidence, require
+from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, Solution
+from verified.problem.fits.outline import Outline
+from verified.problem.fits.rules import RULES, Rule
+from verified.problem.fits.tasks import TASKS, Task
+from verified.problem.losses import loss_named
+from verified.problem.svm import Kernel
+
+THIRD_FORMAT = "verified-certificate/3"
+SCHEMA = files(__package__) / "whole-model.schema.json"
+
+
+class WholeModelKind(DataKind):
+    def owns(self, format_name: str, problem_kind: object) -> bool:
+        return format_name == THIRD_FORMAT
+
+    def read(self, payload: dict[str, Any]) -> tuple[ModelClaims, tuple[FitEvidence, ...]]:
+        validate(payload, SCHEMA)
+        claims = decode(ModelClaims, payload["claims"])
+        require(len(claims.fits) == len(payload["problem"]["fits"]), "each fit needs its claims")
+        return claims, tuple(decode(FitEvidence, each) for each in payload["evidence"])
+
+    def outline(self, stated: dict[str, Any]) -> Outline:
+        first = stated["fits"][0]
+        examples = _entry(stated["tables"], first["examples"])
+        tests = _entry(stated["tables"], first["test"]) if "test" in first else examples
+        return Outline(
+            objectives=tuple(map(_objective, stated["fits"])),
+            rule=_named(RULES, stated["rule"]),
+            classes=tuple(stated["classes"]),
+            problems=len(stated["fits"]),
+            examples=stated["data"]["rows"],
+            tests=tests["shape"][0],
+            has_own_tests="test" in first,
+            weighted="weights" in first,
+        )
+
+    def problem(self, stated: dict[str, Any], whereabouts: Whereabouts) -> FittedModel:
+        tables = stated_tables(stated, whereabouts.folder, whereabouts.given)
+        fits = tuple(_fit(each, tables) for each in stated["fits"])
+        require(len(fits[0].examples) == stated["data"]["rows"], "the data do not have the stated rows")
+        truth = _entry(tables, stated["truth"]).dense() if "truth" in stated else None
+        return FittedModel(fits, _named(RULES, stated["rule"]), tuple(stated["classes"]), truth)
+
+    def data(self, problem: FittedModel) -> SuppliedTables:
+        return SuppliedTables(tuple(problem.tables))
+
+    def stated(self, problem: FittedModel, source: Source, embed: bool) -> dict[str, Any]:
+        numbers: dict[Table, int] = {}
+        fits = [_encoded_fit(fit, numbers) for fit in problem.fits]
+        truth = _numbered(numbers, truth=problem.truth)
+        return {
+            "kind": "whole-model",
+            "rule": _with_name(problem.rule),
+            "classes": list(problem.classes),
+            "data": {"rows": len(problem.fits[0].examples), **encode_source(source, embed)},
+            **truth,
+            "fits": fits,
+            "tables": encode_tables(list(numbers), () if embed else problem.training_tables),
+        }
+
+    def payload(
+        self,
+        claims: ModelClaims,
+        stated: dict[str, Any],
+        evidence: tuple[FitEvidence, ...],
+        producer: dict[str, Any],
+    ) -> dict[str, Any]:
+        return {
+            "format": THIRD_FORMAT,
+            "claims": encode(claims, packing=True),
+            "problem": stated,
+            "evidence": encode(evidence, packing=True),
+            "producer": producer,
+        }
+
+
+def _with_name(value: Task | Rule) -> dict[str, Any]:
+    return {"name": value.name, **encode(value)}
+
+
+def _named(classes: dict[str, Any], encoded: dict[str, Any]) -> Any:
+    return decode(classes[encoded["name"]], {key: item for key, item in encoded.items() if key != "name"})
+
+
+def _numbered(numbers: dict[Table, int], **tables: Table | None) -> dict[str, int]:
+    """Return the number of each table that is there. One that is new gets the next number."""
+    return {
+        name: numbers.setdefault(table, len(numbers)) for name, table in tables.items() if table is not None
+    }
+
+
+def _entry(tables: list[Any], number: int) -> Any:
+    require(number < len(tables), f"there is no table {number}")
+    return tables[number]
+
+
+def _encoded_fit(fit: Fit, numbers: dict[Table, int]) -> dict[str, Any]:
+    objective = fit.objective
+    solution = fit.solution
+    return {
+        "task": _with_name(objective.task),
+        "kernel": encode_kernel(objective.kernel),
+        "loss": objective.loss.name,
+        "bias": encode(objective.bias),
+        "free_intercept": objective.free_intercept,
+        "output": objective.output,
+        **_numbered(numbers, examples=fit.examples, targets=fit.targets, weights=fit.weights, test=fit.test),
+        "solution": {
+            "support": pack(solution.support),
+            "coefficients": pack(solution.coefficients),
+            "intercepts": encode(solution.intercepts),
+            **_numbered(numbers, vectors=solution.vectors),
+        },
+    }
+
+
+def _objective(encoded: dict[str, Any]) -> Objective:
+    return Objective(
+        task=_named(TASKS, encoded["task"]),
+        kernel=decode(Kernel, encoded["kernel"]),
+        loss=loss_named(encoded["loss"]),
+        bias=parse_rational(encoded["bias"]),
+        free_intercept=encoded["free_intercept"],
+        output=encoded["output"],
+    )
+
+
+def _fit(encoded: dict[str, Any], tables: list[Table]) -> Fit:
+    def table(owner: dict[str, Any], name: str) -> Table | None:
+        return _entry(tables, owner[name]) if name in owner else None
+
+    stored = encoded["solution"]
+    solution = Solution(
+        support=unpack_indices(stored["support"]),
+        coefficients=unpack(stored["coefficients"]),
+        intercepts=tuple(map(parse_rational, stored["intercepts"])),
+        vectors=table(stored, "vectors"),
+    )
+    weights = table(encoded, "weights")
+    return Fit(
+        objective=_objective(encoded),
+        solution=solution,
+        examples=_entry(tables, encoded["examples"]),
+        targets=_entry(tables, encoded["targets"]).dense(),
+        weights=None if weights is None else weights.dense(),
+        test=table(encoded, "test"),
+    )

@@ -1,0 +1,81 @@
+"""The tables of a model's certificate: each is embedded, or is found by its digest."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from verified.arithmetic.sparse import Table
+from verified.certificate.locate import DataUnavailable, beside
+from verified.certificate.packing import pack_table, table_digest, unpack_table
+from verified.check.evidence import require
+from verified.data.files import read_rows
+from verified.data.indexed import class_numbers, indexed_features, target_table
+from verified.data.messages import Fixable
+from verified.data.options import ReadOptions
+from verified.errors import InputError
+from verified.problem.fits.tables import held
+
+_MOST_PACKED = 12_000_000  # numbers, which take up to 16 characters each with their columns
+
+
+@dataclass(frozen=True, eq=False)
+class SuppliedTables:
+    """Tables that an auditor holds, in any order. One is used only if it has a stated digest."""
+
+    tables: tuple[Table, ...]
+
+
+def encode_tables(tables: Sequence[Table], left_out: Collection[Table]) -> list[dict[str, Any]]:
+    """Embed the tables that are not left out, the smallest first, while an audit can read the file."""
+    entries: dict[Table, dict[str, Any]] = {
+        table: {"sha256": table_digest(table), "shape": list(table.shape)} for table in tables
+    }
+    room = _MOST_PACKED
+    for table in sorted(tables, key=lambda each: each.stored):
+        if table not in left_out and table.stored <= room:
+            entries[table]["embedded"] = pack_table(table)
+            room -= table.stored
+    return list(entries.values())
+
+
+def stated_tables(stated: dict[str, Any], folder: Path | None, given: object) -> list[Table]:
+    """Return tables that have the stated digests and shapes. No path outside `folder` is opened unasked."""
+    entries = stated["tables"]
+    known: dict[str, Table] = {}
+    for entry in entries:
+        if "embedded" in entry:
+            table = unpack_table(entry["embedded"], tuple(entry["shape"]))
+            require(table_digest(table) == entry["sha256"], "an embedded table does not have its digest")
+            known[entry["sha256"]] = table
+    wanted = {entry["sha256"] for entry in entries}
+    if given is not None or wanted - known.keys():
+        outside = {table_digest(table): held(table) for table in _outside_tables(stated, folder, given)}
+        is_whole = wanted <= known.keys() | outside.keys()
+        require(
+            is_whole and outside.keys() <= wanted,
+            "the data do not have the digest that the certificate states",
+        )
+        known = outside | known
+    tables = [known[entry["sha256"]] for entry in entries]
+    for table, entry in zip(tables, entries, strict=True):
+        require(list(table.shape) == entry["shape"], "a table does not have its stated shape")
+    return tables
+
+
+def _outside_tables(stated: dict[str, Any], folder: Path | None, given: object) -> Iterator[Table]:
+    if isinstance(given, SuppliedTables):
+        yield from given.tables
+        return
+    if not isinstance(given, Path | None):
+        raise DataUnavailable("give a whole model's data as a file, or in Python as (X, y)")
+    precomputed = stated["fits"][0]["kernel"]["name"] == "precomputed"
+    reading = ReadOptions(**stated["data"].get("reading", {}), kernel_matrix=precomputed)
+    try:
+        rows = read_rows(given or beside(folder, stated["data"].get("file")), reading)
+        yield indexed_features(rows, reading, [])
+    except Fixable as error:  # an audit takes no reading flags
+        raise DataUnavailable(error.without_advice().message) from None
+    except InputError as error:
+        raise DataUnavailable(error.message) from None
+    yield target_table(class_numbers(rows, stated["classes"]))

@@ -1,0 +1,95 @@
+"""All that the evidence proves about a whole model: each fit, and the predictions that follow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from verified.arithmetic.ball import Arithmetic
+from verified.arithmetic.ranges import Range
+from verified.arithmetic.rationals import Mask
+from verified.check.evidence import FitEvidence, require
+from verified.check.optimum.exact_model import FitConclusions, conclude_fit
+from verified.check.optimum.scores import score_fits, sharing_a_space, space_of, unchanged
+from verified.problem.fits.fitted_model import Fit, FittedModel
+
+# Arb takes microseconds for each kernel value or feature entry, so this many take about a minute.
+_MOST_PRECISE_ENTRIES = 4_000_000
+
+
+class Agreement(NamedTuple):
+    """The test points where two models surely predict alike, and those where they surely do not."""
+
+    same: Mask
+    different: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class ModelConclusions:
+    """Scores have a row for each test point and a column for each fit."""
+
+    model: FittedModel
+    fits: Sequence[FitConclusions]
+    arithmetic: Arithmetic
+
+    @cached_property
+    def model_scores(self) -> Range:
+        return Range.columns([fit.model_scores for fit in self.fits])
+
+    @cached_property
+    def exact_scores(self) -> Range:
+        return Range.columns([fit.exact_scores for fit in self.fits])
+
+    @cached_property
+    def nearest_scores(self) -> Range:
+        return Range.columns([fit.nearest_scores for fit in self.fits])
+
+    @cached_property
+    def nearest_agreement(self) -> Agreement:
+        return self.agreement(self.nearest_scores)
+
+    def agreement(self, scores: Range) -> Agreement:
+        """Compare the stored model's predictions with those of any scores in these ranges."""
+        return Agreement(
+            *self.model.rule.verdicts(self.model.tasks, scores, self.model_scores, self.arithmetic)
+        )
+
+    def right(self, scores: Range) -> Range | None:
+        """Enclose the number of right predictions. None without the truth."""
+        if self.model.truth is None:
+            return None
+        surely, possibly = self.model.rule.right(self.model.tasks, scores, self.model.truth, self.arithmetic)
+        return Range(np.array(float(surely.sum())), np.array(float(possibly.sum())))
+
+
+def conclude_model(
+    model: FittedModel, evidence: Sequence[FitEvidence], arithmetic: Arithmetic
+) -> ModelConclusions:
+    """Apply the theorems to every fit. Raises EvidenceError on evidence out of range."""
+    require(len(evidence) == len(model.fits), "each fit needs its evidence")
+    found: dict[int, FitConclusions] = {}
+    for numbers in sharing_a_space(model.fits):
+        fits = [model.fits[number] for number in numbers]
+        own = [evidence[number] for number in numbers]
+        require(
+            all(each.test_bound is None for each in own[1:]), "only a precomputed kernel has a test_bound"
+        )
+        space = space_of(fits, own[0].test_bound, arithmetic)
+        for number, scores in zip(numbers, score_fits(space, fits, own, arithmetic, unchanged), strict=True):
+            found[number] = conclude_fit(model.fits[number], evidence[number], scores, unchanged)
+    return ModelConclusions(model, [found[number] for number in range(len(model.fits))], arithmetic)
+
+
+def is_small(model: FittedModel, evidence: Sequence[FitEvidence]) -> bool:
+    """Return whether the whole check may be repeated in Arb. This is a limit on time alone."""
+    return sum(map(_entries_visited, model.fits, evidence)) <= _MOST_PRECISE_ENTRIES
+
+
+def _entries_visited(fit: Fit, evidence: FitEvidence) -> int:
+    tables = [fit.examples, fit.test, fit.solution.vectors]
+    if fit.objective.kernel.name == "linear":
+        return sum(table.stored for table in tables if table is not None)
+    support = 0 if evidence.reference is None else int(evidence.reference.nonzero().sum())
+    return (len(fit.examples) + fit.test_count) * (support + len(fit.solution.support))

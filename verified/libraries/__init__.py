@@ -1,0 +1,1 @@
+"""Reading what scikit-learn, LIBLINEAR and LIBSVM fitted, as one record."""

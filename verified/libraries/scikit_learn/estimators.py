@@ -1,0 +1,127 @@
+"""What each estimator's `fit` minimizes. A new estimator is one function and one line of ESTIMATORS."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from verified.arithmetic.rationals import Floats
+from verified.data.arguments import number
+from verified.errors import InputError
+from verified.libraries.liblinear import against_the_rest, rule_against_the_rest
+from verified.libraries.libsvm import pairs_of_classes
+from verified.libraries.scikit_learn.inputs import double
+from verified.libraries.scikit_learn.storage import SUPPORT_VECTORS, WEIGHTS, Storage
+from verified.libraries.scikit_learn.wrappers import is_a
+from verified.problem.fits.fitted_model import Objective
+from verified.problem.fits.rules import Rule, Votes, VotesThenTotal
+from verified.problem.losses import loss_named
+from verified.problem.svm import Kernel
+
+Aim = tuple[list[Objective], Rule]
+
+
+@dataclass(frozen=True)
+class EstimatorKind:
+    """`aim` takes the estimator, its labels and its sample weights. `storage` reads what `fit` left."""
+
+    aim: Callable[[Any, Any, Floats], Aim]
+    storage: Storage
+
+
+def linear_svc(estimator: Any, labels: Any, weights: Floats) -> Aim:
+    """The estimator need not be fitted."""
+    if estimator.penalty != "l2":
+        raise InputError(
+            f"penalty={estimator.penalty!r} has no box-constrained quadratic dual; "
+            "the nearest supported problem has penalty='l2'"
+        )
+    if estimator.multi_class != "ovr":
+        raise InputError(
+            f"multi_class={estimator.multi_class!r} couples the classes by equality constraints; "
+            "the nearest supported problem has multi_class='ovr'"
+        )
+    if estimator.loss == "hinge" and not estimator.dual:
+        raise InputError("a LinearSVC with loss='hinge' cannot be fitted with dual=False; set dual=True")
+    class_weights = _exact_weights(_linear_class_weights(estimator.class_weight, labels, weights))
+    tasks = against_the_rest(double("C", estimator.C), _solved_classes(labels, weights), class_weights)
+    loss = loss_named(str(estimator.loss).replace("_", "-"))
+    objectives = [Objective(task, Kernel("linear"), loss, _bias(estimator)) for task in tasks]
+    return objectives, rule_against_the_rest(len(tasks))
+
+
+def svc(estimator: Any, labels: Any, weights: Floats) -> Aim:
+    classes = _solved_classes(labels, weights)
+    if len(estimator.classes_) > 2:  # only a model of two classes has its score turned round
+        classes.sort()
+    tasks = pairs_of_classes(double("C", estimator.C), classes, _exact_weights(estimator.class_weight_))
+    objectives = [Objective(task, _kernel(estimator), free_intercept=True) for task in tasks]
+    return objectives, VotesThenTotal() if estimator.break_ties and len(classes) > 2 else Votes()
+
+
+ESTIMATORS = {
+    "LinearSVC": EstimatorKind(linear_svc, WEIGHTS),
+    "SVC": EstimatorKind(svc, SUPPORT_VECTORS),
+}
+
+
+def estimator_kind(estimator: object) -> EstimatorKind | None:
+    return next((kind for name, kind in ESTIMATORS.items() if is_a(estimator, name)), None)
+
+
+def _solved_classes(labels: Any, weights: Floats) -> list[int]:
+    """The solvers drop rows of weight 0 before they count classes. Of two, the score speaks for the last."""
+    names, classes = np.unique(labels, return_inverse=True)
+    kept = np.unique(classes if len(names) == 2 else classes[weights > 0]).tolist()
+    return kept[::-1] if len(kept) == 2 else kept
+
+
+def _bias(estimator: Any) -> fmpq:
+    if not estimator.fit_intercept:
+        return fmpq(0)
+    bias = double("intercept_scaling", estimator.intercept_scaling)
+    if not bias > 0:
+        raise InputError("intercept_scaling must be positive; for no intercept, set fit_intercept=False")
+    return bias
+
+
+def _kernel(estimator: Any) -> Kernel:
+    if callable(estimator.kernel):
+        raise InputError("a kernel function cannot be audited; fit with kernel='precomputed' on its values")
+    match estimator.kernel:
+        case "linear":
+            return Kernel("linear")
+        case "precomputed":
+            return Kernel("precomputed", ridge=fmpq(0))
+        case "rbf":
+            return Kernel("rbf", double("gamma", estimator._gamma))  # where fit keeps the value of "scale"
+        case "poly":
+            gamma = double("gamma", estimator._gamma)
+            return Kernel("polynomial", gamma, int(estimator.degree), double("coef0", estimator.coef0))
+    raise InputError(
+        f"the {estimator.kernel} kernel need not be semidefinite, so there may be no one exact model"
+    )
+
+
+def _exact_weights(class_weights: Floats) -> list[fmpq]:
+    """A class that "balanced" finds empty has an infinite weight, and is dropped anyway."""
+    return [number("class_weight", each) for each in np.where(np.isinf(class_weights), 0.0, class_weights)]
+
+
+def _linear_class_weights(class_weight: object, labels: Any, sample_weights: Floats) -> Floats:
+    """Ask scikit-learn for each class's weight, since its rule for "balanced" depends on its version."""
+    from sklearn.utils.class_weight import compute_class_weight
+
+    classes = np.unique(labels)
+    if class_weight is None:
+        return np.ones(len(classes))
+    takes_weights = "sample_weight" in inspect.signature(compute_class_weight).parameters
+    weighted = {"sample_weight": sample_weights} if takes_weights else {}
+    try:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return compute_class_weight(class_weight, classes=classes, y=labels, **weighted)
+    except ValueError as error:
+        raise InputError(f"class_weight: {error}") from None

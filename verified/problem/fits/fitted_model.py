@@ -1,0 +1,162 @@
+"""A fitted model: its objectives, the solutions that the library stored, and the points to compare on."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq
+
+from verified.arithmetic.rationals import Indices, Rationals
+from verified.arithmetic.sparse import Table
+from verified.errors import InputError
+from verified.problem.fits.rows import Rows
+from verified.problem.fits.rules import Rule
+from verified.problem.fits.tasks import Task
+from verified.problem.losses import HINGE, Loss
+from verified.problem.svm import Kernel
+
+
+@dataclass(frozen=True)
+class Objective:
+    """P = ½‖w‖² + ΣCₖ·loss(hₖ) + Σ total·b, on the task's rows and groups. It needs no data.
+
+    The intercept is free, or it is the weight of the constant feature `bias` times that bias.
+    `output` is the column of the targets that the task reads.
+    """
+
+    task: Task
+    kernel: Kernel
+    loss: Loss = HINGE
+    bias: fmpq = field(default_factory=fmpq)
+    free_intercept: bool = False
+    output: int = 0
+
+    def __post_init__(self) -> None:
+        if self.bias < 0:
+            raise InputError("bias must not be negative; 0 means no bias")
+        if self.free_intercept and (self.bias != 0 or self.loss != HINGE):
+            raise InputError("a free intercept goes with the hinge loss and no bias")
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The score v ↦ Σⱼ coefficients[j]·K(sⱼ, v) + the mean of `intercepts`, of which each group has one.
+
+    sⱼ is the row support[j] of `vectors` or, without those, of the examples. A linear model is its one
+    weight vector, with the coefficient 1. Without groups there is one intercept.
+    """
+
+    support: Indices
+    coefficients: Rationals
+    intercepts: tuple[fmpq, ...]
+    vectors: Table | None = None
+
+    @property
+    def intercept(self) -> fmpq:
+        return sum(self.intercepts, fmpq(0)) / len(self.intercepts)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """One objective on its data, and the stored solution. Without `test`, the examples are the test points.
+
+    Fits share their tables as objects, so the sample weights are a table too, of one column. A table of
+    points has zeros in the columns past its end. With a precomputed kernel it has one for each example.
+    """
+
+    objective: Objective
+    solution: Solution
+    examples: Table
+    targets: Rationals
+    weights: Rationals | None = None
+    test: Table | None = None
+
+    def __post_init__(self) -> None:
+        size = len(self.examples)
+        if len(self.targets) != size or not 0 <= self.objective.output < self.targets.shape[1]:
+            raise InputError(f"each of the {size:,} examples needs a target")
+        if self.weights is not None and self.weights.shape != (size, 1):
+            raise InputError(f"there are {size:,} examples but {self.weights.stored:,} weights")
+        if self.weights is not None and np.any(self.weights[:, 0].compare(Rationals.zeros(size)) < 0):
+            raise InputError("weights must not be negative")
+        if len(self.rows) == 0 or self.test_count == 0:
+            raise InputError("a fit needs at least one example and one test point")
+        self._check_solution()
+        if self.precomputed:
+            self._check_kernel_matrix()
+
+    @cached_property
+    def rows(self) -> Rows:
+        weights = Rationals(np.ones(len(self.examples))) if self.weights is None else self.weights[:, 0]
+        targets = self.targets[:, self.objective.output]
+        return self.objective.task.rows(targets, weights, self.objective.free_intercept)
+
+    @property
+    def precomputed(self) -> bool:
+        return self.objective.kernel.name == "precomputed"
+
+    @property
+    def test_count(self) -> int:
+        return len(self.examples if self.test is None else self.test)
+
+    def _check_solution(self) -> None:
+        solution = self.solution
+        support = solution.support
+        if solution.coefficients.shape != support.shape or support.ndim != 1:
+            raise InputError("the model needs one coefficient for each of its support vectors")
+        available = len(self.examples if solution.vectors is None else solution.vectors)
+        if len(np.unique(support)) < len(support) or np.any((support < 0) | (support >= available)):
+            raise InputError("the model's support vectors must be distinct rows of their table")
+        if len(solution.intercepts) != max(1, len(self.rows.groups)):
+            raise InputError("the model needs one intercept for each group of rows")
+        if not self.rows.groups and self.objective.bias == 0 and solution.intercept != 0:
+            raise InputError("the model has an intercept, but the problem has none")
+
+    def _check_kernel_matrix(self) -> None:
+        size = len(self.examples)
+        if self.solution.vectors is not None or not np.isin(self.solution.support, self.rows.examples).all():
+            raise InputError("with a precomputed kernel, the support vectors must be rows of the data")
+        if any(table is not None and table.shape[1] != size for table in (self.examples, self.test)):
+            raise InputError(f"each point needs a kernel value for each of the {size:,} examples")
+
+
+@dataclass(frozen=True, eq=False)
+class FittedModel:
+    """The fits of one model, and the rule that turns their scores into a prediction for each test point.
+
+    `classes` names the class numbers. `truth` has the test points' own targets, where they are known.
+    """
+
+    fits: tuple[Fit, ...]
+    rule: Rule
+    classes: tuple[str, ...] = ()
+    truth: Rationals | None = None
+
+    def __post_init__(self) -> None:
+        if not self.fits or not self.rule.suits(self.tasks):
+            raise InputError(f"the rule {self.rule.name!r} is not defined on these problems")
+        if any(fit.test_count != self.test_count for fit in self.fits):
+            raise InputError("the problems of one model need equally many test points")
+        if self.truth is not None and self.truth.shape != (self.test_count, self.fits[0].targets.shape[1]):
+            raise InputError(f"each of the {self.test_count:,} test points needs its true target")
+
+    @property
+    def training_tables(self) -> list[Table]:
+        """The examples and their targets, each once."""
+        return list(dict.fromkeys(table for fit in self.fits for table in (fit.examples, fit.targets)))
+
+    @property
+    def tables(self) -> list[Table]:
+        """Every table of the model, each once."""
+        tables: list[Table | None] = [self.truth]
+        for fit in self.fits:
+            tables += [fit.examples, fit.targets, fit.weights, fit.test, fit.solution.vectors]
+        return list(dict.fromkeys(table for table in tables if table is not None))
+
+    @property
+    def tasks(self) -> list[Task]:
+        return [fit.objective.task for fit in self.fits]
+
+    @property
+    def test_count(self) -> int:
+        return self.fits[0].test_count

@@ -1,0 +1,34 @@
+"""What can be said about a model without its data."""
+
+from dataclasses import dataclass
+
+from verified.problem.fits.fitted_model import FittedModel, Objective
+from verified.problem.fits.rules import Rule
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """`problems` counts the fits of the whole model, of which these objectives may be a part."""
+
+    objectives: tuple[Objective, ...]
+    rule: Rule
+    classes: tuple[str, ...]
+    problems: int
+    examples: int
+    tests: int
+    has_own_tests: bool
+    weighted: bool
+
+    @staticmethod
+    def of(model: FittedModel) -> "Outline":
+        first = model.fits[0]
+        return Outline(
+            objectives=tuple(fit.objective for fit in model.fits),
+            rule=model.rule,
+            classes=model.classes,
+            problems=len(model.fits),
+            examples=len(first.examples),
+            tests=model.test_count,
+            has_own_tests=first.test is not None,
+            weighted=first.weights is not None,
+        )

@@ -1,0 +1,98 @@
+"""A model's claims, rounded outward from what was proved."""
+
+from dataclasses import replace
+
+import numpy as np
+from flint import fmpq
+
+from verified.arithmetic.numbers import round_down, round_up, to_rational
+from verified.arithmetic.ranges import Range
+from verified.arithmetic.rationals import Mask, Rationals
+from verified.check.claims import FitClaims, ModelClaims, VerdictClaims
+from verified.check.optimum.exact_model import FitConclusions
+from verified.check.optimum.predictions import Agreement, ModelConclusions
+from verified.errors import InputError
+
+_FLAT_DIGITS = 6
+_TOO_LARGE = "the scores or the objective overflow; scale the features, or lower C"
+
+
+def unlike_its_library(found: ModelConclusions, predicted: Rationals | None) -> Mask:
+    """Return where the library's own floats give a prediction that the model's exact scores rule out."""
+    model = found.model
+    if predicted is None:
+        return np.zeros(model.test_count, dtype=bool)
+    return ~model.rule.right(model.tasks, found.model_scores, predicted, found.arithmetic)[1]
+
+
+def whole_model_claims(found: ModelConclusions, withheld: Mask) -> ModelClaims:
+    """Nothing is claimed of the `withheld` test points."""
+    return ModelClaims(
+        predictions=_verdicts(found.agreement(found.exact_scores), withheld, found.right(found.exact_scores)),
+        fits=tuple(replace(_fit_claims(each), flat=_rounded_inward(each.flat)) for each in found.fits),
+        nearest=_verdicts(found.nearest_agreement, withheld, found.right(found.nearest_scores)),
+        model_right=_counts(found.right(found.model_scores), int(withheld.sum())),
+    )
+
+
+def binary_model_claims(found: ModelConclusions) -> ModelClaims:
+    """The second format lists the scores and the weights, and its verdicts follow from the listed scores."""
+    (fit,) = found.fits
+    exact_scores = _rounded(fit.exact_scores)
+    model_scores = _rounded(fit.model_scores)
+    weights = None if fit.weights is None else _rounded(fit.weights)
+    claims = replace(_fit_claims(fit), weights=weights, exact_scores=exact_scores, model_scores=model_scores)
+    listed = [Range.columns([Range.around(each)]) for each in (exact_scores, model_scores)]
+    agreement = Agreement(
+        *found.model.rule.verdicts(found.model.tasks, listed[0], listed[1], found.arithmetic)
+    )
+    return ModelClaims(_verdicts(agreement, np.zeros_like(agreement.same), None), (claims,))
+
+
+def _fit_claims(found: FitConclusions) -> FitClaims:
+    return FitClaims(
+        primal_optimum=_rounded(found.primal_optimum),
+        excess=_not_negative(found.excess),
+        at_lower=np.flatnonzero(found.at_lower),
+        at_upper=np.flatnonzero(found.at_upper),
+        intercept=_rounded(found.intercept),
+        distance=None if found.distance is None else _not_negative(found.distance),
+    )
+
+
+def _verdicts(agreement: Agreement, withheld: Mask, right: Range | None) -> VerdictClaims:
+    different = np.flatnonzero(agreement.different & ~withheld)
+    undecided = np.flatnonzero(~agreement.same & ~agreement.different | withheld)
+    return VerdictClaims(tuple(different.tolist()), tuple(undecided.tolist()), _counts(right, 0))
+
+
+def _counts(ends: Range | None, doubtful: int) -> Rationals | None:
+    return (
+        None if ends is None else Rationals.of([max(int(ends.low) - doubtful, 0), int(ends.high) + doubtful])
+    )
+
+
+def _not_negative(ends: Range) -> Rationals:
+    return Rationals.of([max(end, fmpq(0)) for end in _rounded(ends).exact()])
+
+
+def _rounded_inward(ends: Range | None) -> Rationals | None:
+    if ends is None:
+        return None
+    low = round_up(to_rational(float(ends.low)), _FLAT_DIGITS)
+    high = round_down(to_rational(float(ends.high)), _FLAT_DIGITS)
+    return Rationals.of([low, high]) if low < high else None
+
+
+def _rounded(ends: Range) -> Rationals:
+    """Round outward to decimals, by between a thousandth and a fiftieth of the width, or by a few ulps."""
+    low = np.atleast_1d(ends.low)
+    high = np.atleast_1d(ends.high)
+    size = np.maximum(np.abs(low), np.abs(high))
+    if not np.all(size < 1e300):
+        raise InputError(_TOO_LARGE)
+    powers = np.floor(np.log10(np.maximum((high - low) / 100, 1e-14 * size) + 1e-300)).astype(int)
+    units = {power: fmpq(10) ** power for power in set(powers.tolist())}
+    steps = np.array([np.floor(low / 10.0**powers) - 1, np.ceil(high / 10.0**powers) + 1]).astype(np.int64)
+    exact = steps.astype(object) * np.array([units[power] for power in powers.tolist()], dtype=object)
+    return Rationals.of_fractions(exact if np.ndim(ends.low) else exact[:, 0])

@@ -1,0 +1,188 @@
+"""The search for evidence about the exact model: in floats first, and sharper where that decides more."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from verified.arithmetic.ball import Arithmetic
+from verified.arithmetic.ladder import Ladder
+from verified.arithmetic.rationals import Floats, Rationals
+from verified.check.evidence import FitEvidence
+from verified.check.optimum.exact_model import FitConclusions, conclude_fit
+from verified.check.optimum.predictions import ModelConclusions, is_small
+from verified.check.optimum.scores import MOST_PRECISE_TERMS, score_fits, sharing_a_space, space_of, with_room
+from verified.check.optimum.space import LinearSpace, Space
+from verified.problem.fits.fitted_model import Fit, FittedModel
+from verified.problem.losses import SQUARED_HINGE
+from verified.progress import announce
+from verified.propose.optimum.bordered import proposed_test_bound
+from verified.propose.optimum.dual_point import DualPoint, approach
+from verified.propose.optimum.sharpening import with_curvature, with_diagonal, with_digits
+from verified.propose.optimum.warm_start import dual_start, weight_start
+
+# Widths of a score's enclosure, beside a margin of 1.
+TIE = 1e-9  # a row that stays undecided with narrower scores is at a tie
+_WIDE = 1e-4  # a wider one is narrowed even if no prediction depends on it
+_CHEAP_TERMS = 1_000_000  # a few seconds of Arb, which that is worth
+
+
+def search_model(model: FittedModel, ladder: Ladder) -> tuple[tuple[FitEvidence, ...], ModelConclusions]:
+    """Return evidence for each fit, and what the checker concludes from it with room for an audit."""
+    arithmetic = ladder[0]
+    groups = sharing_a_space(model.fits)
+    searches = _searches(model, groups, arithmetic)
+    announce("enclosing its scores")
+    conclusions = _concluded(searches, groups, arithmetic)
+    sharpened = set()
+    while True:
+        found = ModelConclusions(model, list(conclusions), arithmetic)
+        deciding = open_widths(found).max(axis=0, initial=0) > TIE
+        wide = ~(score_widths(found).max(axis=0) <= _WIDE)
+        blunt = [
+            number for number in np.flatnonzero(deciding | wide).tolist() if not searches[number].exhausted
+        ]
+        if not blunt:
+            break
+        announce("refining the exact model")
+        for number in blunt:
+            most_terms = MOST_PRECISE_TERMS if deciding[number] else _CHEAP_TERMS
+            conclusions[number] = searches[number].sharpen(conclusions[number], most_terms)
+            sharpened.add(number)
+    # An audit takes the fits of a space together, and rounds otherwise than one fit alone does.
+    shared = [group for group in groups if len(group) > 1 and sharpened.intersection(group)]
+    for group in shared:
+        for number, each in zip(group, _concluded_together(searches, group, arithmetic), strict=True):
+            conclusions[number] = each
+    return tuple(search.evidence for search in searches), ModelConclusions(model, conclusions, arithmetic)
+
+
+def search_dual_point(model: FittedModel, ladder: Ladder) -> tuple[tuple[FitEvidence], ModelConclusions]:
+    """Search as the second format allows: one fit, a bare dual point, and Arb for the whole check or none."""
+    (search,) = _searches(model, [[0]], ladder[0])
+    evidence = search.dual_evidence(search.point)
+    found = ModelConclusions(model, [search.concluded(evidence, ladder[0])], ladder[0])
+    while open_widths(found).max(initial=0) > TIE or not score_widths(found).max() <= _WIDE:
+        point = next(search.points, None)
+        if point is None or not is_small(model, [refined := search.dual_evidence(point)]):
+            break
+        sharper = ModelConclusions(model, [search.concluded(refined, ladder[1])], ladder[1])
+        if not _width(sharper.fits[0]) < _width(found.fits[0]):
+            break
+        evidence = refined
+        found = sharper
+    return (evidence,), found
+
+
+def score_widths(found: ModelConclusions) -> Floats:
+    return np.maximum(found.nearest_scores.approx_width(), found.model_scores.approx_width())
+
+
+def open_widths(found: ModelConclusions) -> Floats:
+    """Return a row for each undecided test point, with the widths of the scores that could settle it."""
+    same, different = found.nearest_agreement
+    undecided = ~same & ~different
+    widths = []
+    for scores in (found.nearest_scores, found.model_scores):
+        own = scores.rows(undecided)
+        is_open = found.model.rule.approx_open_scores(found.model.tasks, own, found.arithmetic)
+        widths.append(np.where(is_open, own.approx_width(), 0.0))
+    return np.maximum(*widths)
+
+
+@dataclass(eq=False)
+class _FitSearch:
+    """The best evidence so far for one fit, and the ever closer points that the solver has left."""
+
+    fit: Fit
+    space: Space
+    points: Iterator[DualPoint]
+    point: DualPoint
+    evidence: FitEvidence
+    shaped: bool = False  # whether the curvature has been tried
+    exhausted: bool = False
+
+    def dual_evidence(self, point: DualPoint) -> FitEvidence:
+        return FitEvidence(point.point, point.intercepts, test_bound=self.evidence.test_bound)
+
+    def concluded(self, evidence: FitEvidence, arithmetic: Arithmetic) -> FitConclusions:
+        (scores,) = score_fits(self.space, [self.fit], [evidence], arithmetic, with_room)
+        return conclude_fit(self.fit, evidence, scores, with_room)
+
+    def sharpen(self, found: FitConclusions, most_terms: int) -> FitConclusions:
+        """Try the next remedy, and return the better conclusions."""
+        candidate = self._next_evidence(found, most_terms)
+        if candidate is None:
+            return found
+        sharper = self.concluded(candidate, found.near.scores.arithmetic)
+        if not _width(sharper) < _width(found):
+            return found
+        self.evidence = candidate
+        return sharper
+
+    def _next_evidence(self, found: FitConclusions, most_terms: int) -> FitEvidence | None:
+        if not self.shaped:
+            self.shaped = True
+            shape = with_curvature if self.evidence.weights is None else with_diagonal
+            return shape(self.evidence, found.near)
+        point = next(self.points, None)
+        candidate = None if point is None else with_digits(self.dual_evidence(point), found, most_terms)
+        self.exhausted = candidate is None
+        return candidate
+
+
+def _searches(model: FittedModel, groups: Sequence[list[int]], arithmetic: Arithmetic) -> list[_FitSearch]:
+    searches = {}
+    for group in groups:
+        first = model.fits[group[0]]
+        bound = proposed_test_bound(first) if first.precomputed else None
+        space = space_of([model.fits[number] for number in group], bound, arithmetic)
+        for number in group:
+            several = f" of binary problem {number + 1} of {len(model.fits)}" if len(model.fits) > 1 else ""
+            announce(f"locating the exact model{several}")
+            fit = model.fits[number]
+            points = _points(fit, space)
+            point = next(points)
+            evidence = replace(_first_evidence(fit, space, point), test_bound=bound)
+            searches[number] = _FitSearch(fit, space, points, point, evidence)
+    return [searches[number] for number in range(len(model.fits))]
+
+
+def _points(fit: Fit, space: Space) -> Iterator[DualPoint]:
+    own, examples = np.unique(fit.rows.examples, return_inverse=True)
+    gram = space.gram(space.examples[own])
+    rows = replace(fit.rows, examples=examples)
+    return approach(
+        gram, fit.objective.bias, rows, fit.objective.loss, dual_start(fit), weight_start(fit, space)
+    )
+
+
+def _first_evidence(fit: Fit, space: Space, point: DualPoint) -> FitEvidence:
+    """Weights are the shorter evidence, and do not suffer from the columns' scales."""
+    if point.weights is None or fit.objective.loss != SQUARED_HINGE:
+        return FitEvidence(point.point, point.intercepts)
+    assert isinstance(space, LinearSpace)
+    bias_weight = point.weights[-1:] if fit.objective.bias else Rationals.zeros(1)
+    return FitEvidence(weights=Rationals.joined([point.weights[space.example_places], bias_weight]))
+
+
+def _concluded(
+    searches: Sequence[_FitSearch], groups: Sequence[list[int]], arithmetic: Arithmetic
+) -> list[FitConclusions]:
+    found: dict[int, FitConclusions] = {}
+    for group in groups:
+        found |= zip(group, _concluded_together(searches, group, arithmetic), strict=True)
+    return [found[number] for number in range(len(searches))]
+
+
+def _concluded_together(
+    searches: Sequence[_FitSearch], group: list[int], arithmetic: Arithmetic
+) -> list[FitConclusions]:
+    fits = [searches[number].fit for number in group]
+    evidence = [searches[number].evidence for number in group]
+    scores = score_fits(searches[group[0]].space, fits, evidence, arithmetic, with_room)
+    return [conclude_fit(*each, with_room) for each in zip(fits, evidence, scores, strict=True)]
+
+
+def _width(found: FitConclusions) -> float:
+    return float(found.nearest_scores.approx_width().max() + found.model_scores.approx_width().max())

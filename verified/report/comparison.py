@@ -1,0 +1,68 @@
+"""The report on a model that was compared here: its claims, and what only the search knows about them."""
+
+import numpy as np
+
+from verified.arithmetic.rationals import Mask
+from verified.check.claims import ModelClaims
+from verified.check.optimum.predictions import ModelConclusions
+from verified.data.messages import counted
+from verified.problem.fits.outline import Outline
+from verified.propose.optimum.exact_model import TIE, open_widths
+from verified.propose.optimum.flatness import nearly_flat
+from verified.report.model_claims import claim_rows, headline, problem_row, row_list
+from verified.report.rows import Row, Section
+from verified.wording import Text
+
+
+def comparison_sections(
+    model_row: Row, points: str, claims: ModelClaims, found: ModelConclusions, withheld: Mask
+) -> list[Section]:
+    """`points` names the test points, of which those `withheld` are predicted otherwise by the library."""
+    outline = Outline.of(found.model)
+    opening = headline(claims, outline)
+    notes = list(model_row.details)
+    if ridge := max(objective.kernel.ridge or 0 for objective in outline.objectives):
+        opening += f", with a ridge of {float(ridge):.0e} on the kernel"
+        notes.append(
+            "the kernel is singular to rounding, and the proof needs a definite one: hence the ridge"
+        )
+    return [
+        Section(f"{opening}.", [Row(model_row.label, model_row.text, notes), problem_row(outline)]),
+        Section("Proved", claim_rows(claims, outline, points, _reasons(found, withheld))),
+        Section("Measured in floats, not proved", _nearly_flat_rows(found)),
+    ]
+
+
+def undecided_rows(found: ModelConclusions) -> tuple[list[int], list[int]]:
+    """Return the undecided test points that are at a tie, and those at which the search fell short."""
+    same, different = found.nearest_agreement
+    undecided = np.flatnonzero(~same & ~different)
+    tied = open_widths(found).max(axis=1) <= TIE
+    return undecided[tied].tolist(), undecided[~tied].tolist()
+
+
+def _reasons(found: ModelConclusions, withheld: Mask) -> list[Text]:
+    tied, short = undecided_rows(found)
+    reasons: list[Text] = []
+    if tied:
+        reasons.append(f"at a tie, to within {TIE:.0e} of a score: {row_list(tied)}")
+    if short:
+        widest = open_widths(found).max()
+        reasons.append(
+            f"the search fell short, and knows a score only to within {widest:.2g}: {row_list(short)}"
+        )
+    if withheld.any():
+        rows = row_list(np.flatnonzero(withheld).tolist())
+        reasons.append(f"predict disagrees with the model's own numbers, as it rounds: {rows}")
+    return reasons
+
+
+def _nearly_flat_rows(found: ModelConclusions) -> list[Row]:
+    ranges = [ends for ends in map(nearly_flat, found.fits) if ends is not None]
+    if not ranges:
+        return []
+    low, high = ranges[0]
+    remarks = ["a change in the last digits of the weights could move the exact intercept across that range"]
+    if len(found.fits) > 1:
+        remarks.insert(0, f"that is the first of {counted(len(ranges), 'such binary problem')}")
+    return [Row("Intercept", f"the objective is nearly flat in it, from {low:.4g} to {high:.4g}", remarks)]

@@ -1,0 +1,165 @@
+"""A fitted model's claims in words. They may be a stranger's, and need not make sense."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from flint import fmpq
+
+from verified.arithmetic.numbers import round_down, round_up
+from verified.arithmetic.rationals import Rationals
+from verified.check.claims import FitClaims, ModelClaims, VerdictClaims
+from verified.data.messages import counted, listed, quoted
+from verified.problem.fits.fitted_model import Objective
+from verified.problem.fits.outline import Outline
+from verified.report.numerals import equation, lower_bound, upper_bound
+from verified.report.problem import kernel_words, loss_words
+from verified.report.rows import Row
+from verified.wording import Text
+
+_SHOWN_DIGITS = 4
+_OPTIMUM_DIGITS = 12
+
+
+def no_rate(objective: Objective) -> str:
+    if objective.free_intercept:
+        return "a free intercept adds an equality constraint, under which no coordinate can move alone"
+    return "none is computed for a fitted model; certify the problem itself for one"
+
+
+def headline(claims: ModelClaims, outline: Outline) -> str:
+    """Return the sentence that a report opens with, without its full stop."""
+    verdicts = _main_verdicts(claims)
+    different = len(verdicts.different)
+    undecided = len(verdicts.undecided)
+    total = outline.tests
+    # One binary problem of several decides only the sign of one score.
+    noun = "prediction" if outline.problems == len(outline.objectives) else "sign"
+    whole = counted(total, noun)
+    exact = "the nearest exact SVM's" if _flat_fits(claims) else "the exact SVM's"
+    if undecided >= total:
+        return f"No {noun} could be decided"
+    open_ones = f", and {undecided:,} {'is' if undecided == 1 else 'are'} undecided" if undecided else ""
+    if different:
+        return f"{different:,} of {whole} {'differs' if different == 1 else 'differ'} from {exact}{open_ones}"
+    if undecided:
+        return f"{total - undecided:,} of {whole} are {exact}{open_ones}"
+    return f"All {whole} are {exact}" if total > 1 else f"The {noun} is {exact}"
+
+
+def problem_row(outline: Outline) -> Row:
+    titles = list(dict.fromkeys(_title(objective, outline) for objective in outline.objectives))
+    remarks = []
+    if len(outline.objectives) > 1:
+        remarks.append(f"{outline.problems:,} binary problems; the class with the {outline.rule.name} wins")
+    if len(titles) > 1:
+        remarks.append("that is the first, and the others have other parameters")
+    return Row("Problem", titles[0], remarks)
+
+
+def sides_row(outline: Outline) -> Row:
+    negative, positive = outline.classes
+    return Row(
+        "Classes", f"by the signer's word, +1 is class {quoted(positive)} and -1 is {quoted(negative)}"
+    )
+
+
+def claim_rows(
+    claims: ModelClaims, outline: Outline, points: str | None = None, reasons: Sequence[Text] = ()
+) -> list[Row]:
+    """`points` names the test points, and `reasons` say why some are undecided."""
+    points = points or ("the certificate's own test points" if outline.has_own_tests else "the examples")
+    verdicts = _main_verdicts(claims)
+    rows = []
+    if verdicts.different:
+        rows.append(Row("Different", f"{row_list(verdicts.different)} of {points} (counted from 0)"))
+    if verdicts.undecided:
+        rows.append(Row("Undecided", f"{row_list(verdicts.undecided)} of {points} (counted from 0)", reasons))
+    rows += _accuracy(claims, outline.tests)
+    rows += _not_unique(claims, outline)
+    optimum = _total(each.primal_optimum for each in claims.fits)
+    if optimum[1] - optimum[0] <= abs(optimum[0] + optimum[1]) / 2:  # wider bounds say nothing
+        rows += _figures(claims.fits, outline)
+    return [*rows, Row("No rate", no_rate(outline.objectives[0]))]
+
+
+def row_list(rows: Sequence[int]) -> str:
+    return f"{'row' if len(rows) == 1 else 'rows'} {listed(list(map(str, rows)))}"
+
+
+def interval(ends: Iterable[fmpq], digits: int = _SHOWN_DIGITS) -> str:
+    low, high = ends
+    top = upper_bound(round_up(high, digits))
+    return f"at most {top}" if low == 0 else f"{lower_bound(round_down(low, digits))} to {top}"
+
+
+def _main_verdicts(claims: ModelClaims) -> VerdictClaims:
+    return claims.nearest or claims.predictions
+
+
+def _flat_fits(claims: ModelClaims) -> list[Rationals]:
+    return [each.flat for each in claims.fits if each.flat is not None]
+
+
+def _title(objective: Objective, outline: Outline) -> str:
+    task = objective.task
+    parts = [task.title, *kernel_words(objective.kernel)]
+    parts += [equation(name, value) for name, value in task.parameters().items()]
+    parts += loss_words(objective.loss, objective.bias, objective.free_intercept)
+    if outline.weighted or task.weighted:
+        parts.append("weighted examples")
+    return ", ".join(parts)
+
+
+def _accuracy(claims: ModelClaims, total: int) -> Iterator[Row]:
+    def share(counts: Rationals) -> str:
+        fewest, most = (min(max(int(each), 0), total) for each in counts.exact())
+        if fewest == most:
+            return f"{fewest:,} ({fewest / total:.2%})"
+        return f"{fewest:,} to {most:,} ({fewest / total:.2%} to {most / total:.2%})"
+
+    verdicts = _main_verdicts(claims)
+    if claims.model_right is None or verdicts.right is None or len(verdicts.undecided) >= total:
+        return
+    own = f"the model gets {share(claims.model_right)} right"
+    yield Row("Accuracy", f"of {total:,}, {own}, and the exact SVM {share(verdicts.right)}")
+
+
+def _not_unique(claims: ModelClaims, outline: Outline) -> Iterator[Row]:
+    if not (flat := _flat_fits(claims)):
+        return
+    low, high = flat[0].exact()
+    text = f"the intercept is not unique: each from {upper_bound(low)} to {lower_bound(high)} is optimal"
+    remarks = []
+    if len(claims.fits) > 1:
+        remarks.append(f"that is the first of {len(flat):,} such binary problems, among {outline.problems:,}")
+    remarks.append("the model is compared with the optimum whose intercept is nearest to its own")
+    if depending := set(claims.predictions.undecided) - set(_main_verdicts(claims).undecided):
+        remarks.append(f"another optimum may change the verdict on {counted(len(depending), 'row')}")
+    yield Row("Intercept", text, remarks)
+
+
+def _figures(fits: Sequence[FitClaims], outline: Outline) -> Iterator[Row]:
+    excess = interval(_total(each.excess for each in fits))
+    remarks = [f"the optimum is {interval(_total(each.primal_optimum for each in fits), _OPTIMUM_DIGITS)}"]
+    if len(fits) > 1:
+        remarks.append(f"both summed over {len(fits):,} binary problems")
+    yield Row("Objective", f"the model's is above the optimum by {excess}", remarks)
+    if distances := [each.distance.exact() for each in fits if each.distance is not None]:
+        farthest = interval(map(max, zip(*distances, strict=True)))
+        which = ", in the binary problem where it is largest" if len(fits) > 1 else ""
+        yield Row("Distance", f"from the model's weights to the exact ones, {farthest}{which}")
+    if len(fits) > 1:
+        return
+    (claims,) = fits
+    (objective,) = outline.objectives
+    if claims.intercept is not None and claims.flat is None and (objective.free_intercept or objective.bias):
+        yield Row("Intercept", f"the exact one is {interval(claims.intercept.exact(), 2 * _SHOWN_DIGITS)}")
+    places = f"at least {len(claims.at_lower):,} at 0"
+    if objective.loss.capped:
+        places += f" and {len(claims.at_upper):,} at their upper bound"
+    text = f"{places} (of {outline.examples:,}), in every optimizer"
+    yield Row("Examples", text, ["those at 0 are not support vectors"])
+
+
+def _total(ranges: Iterable[Rationals]) -> tuple[fmpq, fmpq]:
+    lows, highs = zip(*(each.exact() for each in ranges), strict=True)
+    return sum(lows, fmpq(0)), sum(highs, fmpq(0))
