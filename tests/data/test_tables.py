@@ -50,7 +50,7 @@ def test_the_reference_cases_are_refused_or_noted_rightly():
 
     loaded = case("id_no_header.csv")
     (note,) = map(with_flags, loaded.columns.scale_note())
-    assert "identifier: column 1 " in loaded.notes[-1]
+    assert "identifier: column 1 " in with_flags(loaded.notes[-1])
     assert "dwarfed by column 1 " in note and "--scale" in note and note.endswith("--ignore-columns 1")
 
     error = fixable(case, "one_missing.csv")
