@@ -45,7 +45,7 @@ def test_a_batch_of_sweeps_is_the_plain_update_rule(local):
 
 @pytest.mark.parametrize("kind", [LogFraction, PatternLogFraction])
 def test_the_reverse_sweep_gives_the_derivative(local, kind):
-    optimum = minimize(local)
+    optimum = minimize(local).offset
     centred = Local(local.floats, local.gradient(optimum), local.low - optimum, local.high - optimum)
     start, direction = np.random.default_rng(3).uniform(0.1, 0.6, (2, SIZE, 1)) - optimum[:, None]
     objective = kind(centred, 0.0)
@@ -62,10 +62,10 @@ def test_the_solver_takes_zeros_on_the_diagonal_and_refuses_a_singular_matrix(lo
 
 
 def test_a_warm_start_ends_at_the_same_optimizer(local):
-    cold = minimize(local)
+    cold = minimize(local).offset
     gradient = local.gradient(cold)
     assert np.allclose(np.clip(cold - gradient, 0, 0.7), cold, atol=1e-11)
-    assert np.allclose(minimize(local, cold / 10), cold, atol=1e-9)
+    assert np.allclose(minimize(local, cold / 10).offset, cold, atol=1e-9)
 
 
 def test_the_median_rule_skips_zero_distances_and_averages_the_middle_pair():

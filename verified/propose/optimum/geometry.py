@@ -21,9 +21,11 @@ from verified.propose.optimum.groups import with_dependent_groups
 from verified.propose.optimum.open_sides import may_be_flat, minimize_within_walls, with_ray_or_cap
 from verified.propose.optimum.softened import SOLVER_STIFFNESSES, column_shares, softened_problem
 from verified.propose.solver.eigen import smallest_eigenvalue
+from verified.propose.solver.faces import finish
 from verified.propose.solver.hessian import FloatHessian, float_hessian
 from verified.propose.solver.local import Local, decimal, displaced
-from verified.propose.solver.minimize import EPSILON, finish, from_smaller_box, minimize
+from verified.propose.solver.matrix import EPSILON
+from verified.propose.solver.minimize import from_smaller_box, minimize
 
 # An eigenvalue of H below this cannot be told from 0 in floats.
 SINGULAR = 1e-13
@@ -80,7 +82,8 @@ def _float_solution(
     base = Reference(problem, origin(problem), ladder)
     local = Local.around(base, floats)
     start = None if warm is None else (warm.nearest - base.point.nearest) * base.scale.approx()
-    return base, local, (minimize_within_walls if may_be_flat(problem) else minimize)(local, start)
+    offset = minimize_within_walls(local, start) if may_be_flat(problem) else minimize(local, start).offset
+    return base, local, offset
 
 
 def _softened_solution(
@@ -94,7 +97,7 @@ def _softened_solution(
         softer = softened_problem(problem, shares)
         base, local, offset = _float_solution(softer, float_hessian(softer.hessian), ladder, warm)
         found = displaced(base, local, offset), local.floats
-        if finish(local, offset, 1)[1]:
+        if finish(local, local.at(offset), 1).solved:
             break
     return found
 
@@ -161,9 +164,12 @@ def _refined(reference: Reference, floats: FloatHessian, free: Indices) -> tuple
     free = np.union1d(free, np.flatnonzero(reference.blurred(_BLURRED)))
     reference.sharpen(free)
     local = Local.around(reference, floats)
-    offset, solved = finish(local, np.zeros(floats.size), _FINISHING_STEPS)
-    if not solved and np.abs(offset).max() > _LONG_STEP * np.abs(reference.point.nearest).max():
-        offset = minimize_within_walls(local, None) if may_be_flat(reference.problem) else minimize(local)
+    finished = finish(local, local.at(), _FINISHING_STEPS)
+    offset = finished.offset
+    if not finished.solved and np.abs(offset).max() > _LONG_STEP * np.abs(reference.point.nearest).max():
+        offset = (
+            minimize_within_walls(local, None) if may_be_flat(reference.problem) else minimize(local).offset
+        )
     near = _STEP_ACCURACY * np.abs(offset).max()
     offset = np.where(
         offset - local.low < near, local.low, np.where(local.high - offset < near, local.high, offset)

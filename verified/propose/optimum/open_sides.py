@@ -36,7 +36,7 @@ def minimize_within_walls(local: Local, warm: Floats | None) -> Floats:
             np.where(np.isinf(local.low), -wall, local.low),
             np.where(np.isinf(local.high), wall, local.high),
         )
-        offset = minimize(replace(local, low=low, high=high), warm)
+        offset = minimize(replace(local, low=low, high=high), warm).offset
         if not np.any(np.isinf(local.low) & (offset <= low) | np.isinf(local.high) & (offset >= high)):
             break
     return offset

@@ -141,7 +141,7 @@ def _dual_solution(face: Local, regions: list[Region], index: int, sign: int) ->
         offset = np.where(face.low < face.high, 0.0, face.low)
         slope = (row - floats.times(centres @ multipliers)) / multipliers.sum() + floats.times(offset)
         if len(loose):
-            offset[loose] = minimize(replace(face, slope=slope).restricted(loose))
+            offset[loose] = minimize(replace(face, slope=slope).restricted(loose)).offset
         away = offset[:, None] - centres
         used = np.einsum("ij,ij->j", away, floats.times(away)) / 2
         if (value := row @ offset + multipliers @ (used - budgets)) > best[0]:

@@ -15,8 +15,8 @@ from verified.arithmetic.sparse import SparseRationals, Table
 from verified.problem.gram import FactorGram
 from verified.problem.hessian import Hessian
 from verified.problem.quadratic import Quadratic
-from verified.propose.solver.hessian import FactoredFloats, FloatHessian, GroupTerms
-from verified.propose.solver.structured import Solve
+from verified.propose.solver.hessian import FactoredFloats, FloatHessian
+from verified.propose.solver.matrix import GroupTerms, Solve
 
 # A column this many times the others acts as a constraint, to six digits, and leaves floats ten more.
 _STIFF = 1e3

@@ -19,8 +19,9 @@ from verified.propose.rates.spectral import (
     least_mu,
     ratio,
 )
-from verified.propose.solver.hessian import FloatHessian, GroupTerms
+from verified.propose.solver.hessian import FloatHessian
 from verified.propose.solver.local import decimal
+from verified.propose.solver.matrix import GroupTerms
 
 # A smaller A would only widen the step bound σ, for a decrease that is already all but 1.
 LEAST_RATIO = 1e-3

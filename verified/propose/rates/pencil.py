@@ -12,8 +12,8 @@ from verified.check.checker import Checker
 from verified.check.rates.order import AnyOrder
 from verified.check.rates.shuffled import ShuffledOrder
 from verified.propose.solver.eigen import top_eigenpair
-from verified.propose.solver.hessian import FloatHessian, GroupTerms
-from verified.propose.solver.structured import Solve
+from verified.propose.solver.hessian import FloatHessian
+from verified.propose.solver.matrix import GroupTerms, Solve
 
 # An auditor's margins may be a little smaller than ours, and μ must leave room to prove definiteness.
 MARGIN_SHARE = 0.997

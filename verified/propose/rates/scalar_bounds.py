@@ -8,8 +8,9 @@ from verified.check.evidence import Norms
 from verified.propose.rates.pencil import Pencil, global_weights, lifted
 from verified.propose.rates.spectral import LEAST_MU, group_multipliers, group_terms, largest_eta
 from verified.propose.solver.eigen import smallest_eigenvalue, top_eigenpair
-from verified.propose.solver.hessian import FloatHessian, GroupTerms
+from verified.propose.solver.hessian import FloatHessian
 from verified.propose.solver.local import decimal
+from verified.propose.solver.matrix import GroupTerms
 
 _SLACKS = 1.006, 1.1, 2.0  # tried in turn, until the checker sees past its rounding
 _LARGEST_POWER, _COUPLING_POWER = 0.4, 0.6  # top eigenvalues are easier to prove, and take less slack

@@ -13,7 +13,7 @@ from verified.arithmetic.rationals import Floats, Indices
 from verified.propose.rates.pencil import Pencil, lifted
 from verified.propose.rates.ranges import TINY
 from verified.propose.rates.spectral import MOST_THETA
-from verified.propose.solver.hessian import GroupTerms
+from verified.propose.solver.matrix import GroupTerms
 
 _NAMED = 32  # coordinates with a share of their own; the worst directions lie on few
 _DIRECTIONS, _POWER_STEPS = 12, 3  # the worst directions need only be rough, as they span a subspace

@@ -16,8 +16,9 @@ from verified.check.rates.shuffled import SparseShuffledOrder
 from verified.check.rates.spectral import resolvable_curvature
 from verified.propose.optimum.geometry import SINGULAR
 from verified.propose.rates.pencil import MARGIN_SHARE, NOISE, SLACK, Pencil, Worst, global_weights, lifted
-from verified.propose.solver.hessian import FloatHessian, GroupTerms
+from verified.propose.solver.hessian import FloatHessian
 from verified.propose.solver.local import decimal
+from verified.propose.solver.matrix import GroupTerms
 
 Candidate = TypeVar("Candidate")
 

@@ -27,7 +27,8 @@ from verified.propose.solver.hessian import (
     float_hessian,
 )
 from verified.propose.solver.local import Local, displaced
-from verified.propose.solver.minimize import EPSILON, minimize
+from verified.propose.solver.matrix import EPSILON
+from verified.propose.solver.minimize import minimize
 
 FROM_ZERO, FROM_GIVEN = "from 0", "from the given start"
 
@@ -149,7 +150,7 @@ class Descent:
         rounding = _ROUNDING * float(np.linalg.norm(reference.point.nearest * self._scale))
         unproved = geometry.face is None and geometry.exact_basis is None
         if self._usable and unproved and _residual(local) > _ROUGH * rounding:
-            reference = Reference(problem, displaced(reference, local, minimize(local)), ladder)
+            reference = Reference(problem, displaced(reference, local, minimize(local).offset), ladder)
             local = Local.around(reference, floats)
             rounding = _ROUNDING * float(np.linalg.norm(reference.point.nearest * self._scale))
         self.problem, self.local, self._centre = problem, local, reference.point

@@ -8,7 +8,8 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from verified.arithmetic.rationals import Floats
 from verified.progress import announce
-from verified.propose.solver.hessian import LONG_PASS, FloatHessian, GroupTerms, SparseFloats
+from verified.propose.solver.hessian import LONG_PASS, FloatHessian, SparseFloats
+from verified.propose.solver.matrix import GroupTerms
 
 Operator = Callable[[Floats], Floats]
 

@@ -3,30 +3,26 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.linalg import blas, lapack
 from scipy.sparse import diags_array
 from scipy.sparse.linalg import LinearOperator, cg
 
 from verified.arithmetic.ball import row_slices
 from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.rationals import Floats, Indices
-from verified.check.definiteness.form import Group
 from verified.memory import require_memory
 from verified.problem.factored import FactoredHessian
 from verified.problem.hessian import Hessian
 from verified.problem.normalized import EntrywiseHessian
 from verified.problem.sparse import SparseHessian
-from verified.progress import announce
-from verified.propose.solver.structured import Solve, structured_solver
+from verified.propose.solver.matrix import FloatMatrix, GroupTerms, Solve
+from verified.propose.solver.structured import structured_solver
 
-GroupTerms = Sequence[tuple[float, Group]]
 BLOCK = 128  # coordinates that a sweep takes together: enough for BLAS, few enough to skip those at rest
-_LONG_FACTORING = 4000  # rows, from which it takes a second or more
 LONG_PASS = 200_000  # coordinates, from which one pass over H is long enough to be announced
 _SPARSE_ROWS = 3  # copying a row of H costs about twice as much as multiplying by it
 _LARGEST_FACTORIZED = (
@@ -36,23 +32,14 @@ _BYTES_IN_BLOCK = 24  # for an entry: the block, and the sparse product behind i
 _ITERATED_ACCURACY = 1e-10  # of conjugate gradients; whoever needs more solves again for the residual
 
 
-class FloatHessian(ABC):
-    """H = I + T + Tᵀ. Products take one vector, or several as columns."""
-
-    size: int
-
-    @abstractmethod
-    def times(self, vectors: Floats) -> Floats: ...
+class FloatHessian(FloatMatrix):
+    """A matrix that can also be swept, as H = I + T + Tᵀ once it is normalized."""
 
     @abstractmethod
     def lower_times(self, vectors: Floats) -> Floats: ...
 
     @abstractmethod
     def upper_times(self, vectors: Floats) -> Floats: ...
-
-    @abstractmethod
-    def block(self, rows: Indices) -> Floats:
-        """Return a principal block as a new array."""
 
     @abstractmethod
     def reversed(self) -> FloatHessian:
@@ -62,37 +49,7 @@ class FloatHessian(ABC):
     def running(self, columns: int) -> Running: ...
 
     def restricted(self, rows: Indices) -> FloatHessian:
-        """Return a principal block, in the form that is cheapest to solve with."""
         return DenseFloats(self.block(rows))
-
-    def solver(
-        self, curvature: float, diagonal: Floats, keep: Indices, groups: GroupTerms = ()
-    ) -> Solve | None:
-        """Factor curvature·H + diag - Σ η·H_GG on `keep`. Return None if it looks indefinite."""
-        if len(keep) == 0:
-            return np.copy
-        if len(keep) >= _LONG_FACTORING:
-            announce(f"factoring a matrix of {len(keep):,} rows")
-        matrix = self.block(keep)
-        inside = [(eta, np.flatnonzero(np.isin(keep, group.members))) for eta, group in groups]
-        removed = [(np.ix_(rows, rows), eta * matrix[np.ix_(rows, rows)]) for eta, rows in inside]
-        if curvature != 1:
-            matrix *= curvature
-        for place, block in removed:
-            matrix[place] -= block
-        matrix[np.diag_indices(len(keep))] += diagonal[keep]
-        factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
-        if failed or not np.isfinite(np.diagonal(factor)).all():
-            return None
-
-        def solve(right: Floats) -> Floats:
-            if right.ndim == 1:  # for one vector, BLAS is several times faster than LAPACK
-                return np.asarray(
-                    blas.dtrsv(factor, blas.dtrsv(factor, right, lower=True), lower=True, trans=1)
-                )
-            return np.asarray(lapack.dpotrs(factor, right, lower=True)[0])
-
-        return solve
 
     def blocks(self) -> list[slice]:
         return list(row_slices(self.size, 1, BLOCK))
@@ -112,7 +69,14 @@ class Running(ABC):
 class DenseFloats(FloatHessian):
     def __init__(self, matrix: Floats) -> None:
         self.matrix, self.size = matrix, len(matrix)
-        self.lower_blocks = [np.tril(matrix[rows, rows], -1) for rows in self.blocks()]
+
+    @property
+    def diagonal(self) -> Floats:
+        return self.matrix.diagonal()
+
+    @cached_property
+    def lower_blocks(self) -> list[Floats]:
+        return [np.tril(self.matrix[rows, rows], -1) for rows in self.blocks()]
 
     def times(self, vectors: Floats) -> Floats:
         if vectors.ndim == 2 and _SPARSE_ROWS * len(rows := np.flatnonzero(vectors.any(axis=1))) < self.size:
@@ -134,6 +98,9 @@ class DenseFloats(FloatHessian):
                 for rows, within in zip(self.blocks(), self.lower_blocks, strict=True)
             ]
         )
+
+    def column(self, index: int) -> Floats:
+        return np.asarray(self.matrix[index])
 
     def block(self, rows: Indices) -> Floats:
         whole = len(rows) == self.size and np.all(np.diff(rows) > 0)
@@ -165,6 +132,10 @@ class FactoredFloats(FloatHessian):
 
     def __init__(self, factor: Any, extra: Floats) -> None:
         self.factor, self.extra, self.size = factor, extra, len(extra)
+
+    @cached_property
+    def diagonal(self) -> Floats:
+        return np.asarray((self.factor * self.factor).sum(axis=1)) + self.extra
 
     @cached_property
     def lower_blocks(self) -> list[Floats]:
@@ -223,7 +194,7 @@ class FactoredFloats(FloatHessian):
 
 
 class SparseFloats(FactoredFloats):
-    """The factor is a SciPy sparse array, and `extra` is positive."""
+    """The factor is a SciPy sparse array."""
 
     def _inner_products(self, rows: Indices | slice) -> Floats:
         part = self.factor[rows]
@@ -237,9 +208,11 @@ class SparseFloats(FactoredFloats):
             return FloatHessian.solver(self, curvature, diagonal, keep, groups)
         part, shape = self.factor[keep], (len(keep), len(keep))
         system = LinearOperator(shape, lambda v: curvature * (part @ (part.T @ v)) + ridge * v, dtype=float)
-        scaling = diags_array(1 / (curvature + diagonal[keep]))
+        scaling = diags_array(1 / (curvature * self.diagonal[keep] + diagonal[keep]))
         return lambda right: np.apply_along_axis(
-            lambda column: cg(system, column, rtol=_ITERATED_ACCURACY, M=scaling)[0], 0, right
+            lambda column: cg(system, column, rtol=_ITERATED_ACCURACY, maxiter=len(keep), M=scaling)[0],
+            0,
+            right,
         )
 
 

@@ -11,19 +11,17 @@ from verified.arithmetic.numbers import parse_rational
 from verified.arithmetic.rationals import Floats, Indices, Mask, Rationals
 from verified.check.optimum.reference import Reference
 from verified.propose.solver.hessian import DenseFloats, FloatHessian
+from verified.propose.solver.program import Program
 
 _SHORT = 4  # digits of a multiplier: rounding to them costs a bound under 0.1%
 _FULL = 17  # digits that tell any two floats apart
 
 
 @dataclass(frozen=True, eq=False)
-class Local:
-    """min slopeᵀd + ½dᵀHd on low <= d <= high, in normalized coordinates."""
+class Local(Program):
+    """A box quadratic in normalized coordinates, with no coupling."""
 
     floats: FloatHessian
-    slope: Floats
-    low: Floats
-    high: Floats
 
     @staticmethod
     def around(reference: Reference, floats: FloatHessian) -> Local:
@@ -35,9 +33,6 @@ class Local:
     def restricted(self, rows: Indices) -> Local:
         """Return the problem with all other coordinates held at 0."""
         return Local(DenseFloats(self.floats.block(rows)), self.slope[rows], self.low[rows], self.high[rows])
-
-    def gradient(self, offset: Floats) -> Floats:
-        return self.slope + self.floats.times(offset)
 
     @property
     def inside(self) -> Mask:

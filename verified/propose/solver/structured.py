@@ -1,14 +1,11 @@
 """Cholesky factorization of a diagonal plus a low-rank matrix, in O(pd²)."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.linalg import lapack
 
 from verified.arithmetic.ball import row_slices
 from verified.arithmetic.rationals import Floats
-
-Solve = Callable[[Floats], Floats]
+from verified.propose.solver.matrix import Solve
 
 _BLOCK = 64  # rows factored together: larger blocks cost more arithmetic, smaller ones more calls
 

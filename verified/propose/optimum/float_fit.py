@@ -1,0 +1,193 @@
+"""An SVM's dual as a program for the float solver.
+
+The coordinates are the signed coefficients aₖ = yₖzₖ. The multipliers are the weights of the coupled columns,
+and then the intercepts.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+from scipy import sparse
+
+from verified.arithmetic.ball import row_slices
+from verified.arithmetic.numbers import nearest_float
+from verified.arithmetic.rationals import Floats, Indices
+from verified.problem.fits.rows import Rows
+from verified.problem.gram import FactorGram, Gram
+from verified.propose.solver.coupling import Coupling, dense, largest_entries
+from verified.propose.solver.hessian import FactoredFloats, SparseFloats
+from verified.propose.solver.kernel import KernelFloats, float_table
+from verified.propose.solver.matrix import EPSILON, DiagonalFloats, FloatMatrix
+from verified.propose.solver.normal_equations import MOST_FACTORED
+from verified.propose.solver.program import Program
+from verified.propose.solver.rough import level
+
+_DOMINANT = 100  # times the median size: such a column would hide the others in a kernel
+_MOST_DOMINANT = 300
+_LARGEST_FILLED = 2**22  # entries of a narrow sparse table that is faster in full
+_IMBALANCED = 1e-9  # of the coefficients' sizes: more than a library's rounding leaves in an equality
+
+
+class FloatFit:
+    """The rows must have positive costs.
+
+    With the linear kernel the bias is the last feature, and `coupled` lists those that have multipliers.
+    """
+
+    def __init__(self, gram: Gram, bias: fmpq, rows: Rows, capped: bool) -> None:
+        self.rows = rows
+        self.capped = capped
+        costs = rows.costs.nearest
+        caps = costs if capped else np.full(len(rows), np.inf)
+        self.low = np.where(rows.signs > 0, 0.0, -caps)
+        self.high = np.where(rows.signs > 0, caps, 0.0)
+        self.levels = rows.signs * rows.targets.nearest  # the score that puts each row on its margin
+        self.ridge = np.zeros(len(rows)) if capped else 0.5 / costs
+        self.totals = np.array([nearest_float(group.total) for group in rows.groups])
+        members = (rows.group_numbers[:, None] == np.arange(len(rows.groups))).astype(np.float64)
+        self.floats: FloatMatrix
+        self.features: Any = None
+        self.coupled: Indices = np.zeros(0, dtype=np.intp)
+        self.columns: Any = members
+        if isinstance(gram, FactorGram):
+            self.features = _features(gram, bias, rows.examples)
+            self._split_features(members)
+        else:
+            self.floats = KernelFloats(gram, rows.examples, nearest_float(bias**2), self.ridge)
+        self.penalties = np.append(np.ones(len(self.coupled)), np.zeros(len(rows.groups)))
+
+    def _split_features(self, members: Floats) -> None:
+        """Couple every feature, unless that leaves the hinge with systems too wide to factor."""
+        features = self.features
+        width = features.shape[1]
+        if not self.capped or width <= MOST_FACTORED:
+            self.coupled = np.arange(width)
+            self.floats = DiagonalFloats(self.ridge)
+            self.columns = _beside(features, members)
+            return
+        sizes = largest_entries(features)
+        largest = np.argsort(-sizes)[:_MOST_DOMINANT]
+        typical = np.median(sizes[sizes > 0]) if sizes.any() else 0.0
+        self.coupled = np.sort(largest[sizes[largest] > _DOMINANT * typical])
+        mild = features[:, np.setdiff1d(np.arange(width), self.coupled)] if len(self.coupled) else features
+        self.floats = (SparseFloats if sparse.issparse(mild) else FactoredFloats)(mild, self.ridge)
+        self.columns = _beside(dense(features[:, self.coupled]), members)
+
+    def around(self, signed: Floats, multipliers: Floats) -> Program:
+        """Return the program for the moves from these coefficients and multipliers."""
+        slope = self.floats.times(signed) + self.columns @ multipliers - self.levels
+        lengths = self.floats.lengths
+        if isinstance(self.floats, DiagonalFloats):
+            sizes = self.ridge * np.abs(signed)
+        else:
+            sizes = lengths * (lengths @ np.abs(signed))
+        noise = EPSILON * (sizes + np.abs(self.levels) + self._score_sizes(multipliers))
+        image = self.columns.T @ signed - self.penalties * multipliers
+        image[len(self.coupled) :] -= self.totals
+        image_noise = np.full(len(image), EPSILON * np.abs(signed).sum())
+        coupling = Coupling(self.columns, self.penalties, image, image_noise)
+        return Program(self.floats, slope, self.low - signed, self.high - signed, coupling, noise)
+
+    def _score_sizes(self, multipliers: Floats) -> Floats:
+        if sparse.issparse(self.columns):
+            return np.asarray(abs(self.columns) @ np.abs(multipliers))
+        parts = row_slices(*self.columns.shape)
+        return np.concatenate([np.abs(self.columns[part]) @ np.abs(multipliers) for part in parts])
+
+    def levelled(self, program: Program) -> tuple[Program, Floats]:
+        """Shift the intercepts to suit the slope. Return the program from there, and the multipliers' change."""
+        change = np.zeros(len(self.penalties))
+        slope = program.slope.copy()
+        for number, group in enumerate(self.rows.groups, len(self.coupled)):
+            change[number] = -level(slope, program.low < 0, program.high > 0, group.members)
+            slope[group.members] += change[number]
+        return replace(program, slope=slope), change
+
+    def weights(self, signed: Floats, multipliers: Floats) -> Floats:
+        if len(self.coupled) == self.features.shape[1]:
+            return multipliers[: len(self.coupled)]
+        weights: Floats = self.features.T @ signed
+        weights[self.coupled] = multipliers[: len(self.coupled)]
+        return weights
+
+    def start(self, point: Floats | None, weights: Floats | None) -> tuple[Floats, Floats]:
+        """Return coefficients that nearly meet the equalities, and multipliers, from whatever is of use."""
+        signed = np.zeros(len(self.rows))
+        if point is not None:
+            signed = np.clip(self.rows.signs * point, self.low, self.high)
+        multipliers = np.zeros(len(self.penalties))
+        if self.features is not None:
+            if weights is None:
+                weights = self.features.T @ signed
+            scores = self.features @ weights
+            intercepts = self._intercepts(scores, signed)
+            if not self._objective(weights, scores, intercepts) <= self._objective(
+                0 * weights, 0 * scores, 0 * intercepts
+            ):
+                weights = np.zeros(len(weights))
+                scores = np.zeros(len(scores))
+                intercepts = np.zeros(len(intercepts))
+                point = None
+            multipliers = np.append(weights[self.coupled], intercepts)
+            if not self.capped or (point is None and isinstance(self.floats, DiagonalFloats)):
+                signed = self._answer(self._shortfalls(scores, intercepts))
+            elif point is None:
+                signed = np.zeros(len(signed))
+        return self._balanced(signed), multipliers
+
+    def _intercepts(self, scores: Floats, signed: Floats) -> Floats:
+        gradient = scores + self.ridge * signed - self.levels
+        groups = self.rows.groups
+        return np.array(
+            [-level(gradient, signed > self.low, signed < self.high, each.members) for each in groups]
+        )
+
+    def _shortfalls(self, scores: Floats, intercepts: Floats) -> Floats:
+        if len(intercepts):
+            scores = scores + intercepts[self.rows.group_numbers]
+        return np.maximum(self.rows.signs * (self.levels - scores), 0.0)
+
+    def _answer(self, shortfalls: Floats) -> Floats:
+        """Return the coefficients that these shortfalls of the margins call for."""
+        sizes = self.rows.costs.nearest * (shortfalls > 0 if self.capped else 2 * shortfalls)
+        return np.asarray(self.rows.signs * sizes)
+
+    def _objective(self, weights: Floats, scores: Floats, intercepts: Floats) -> float:
+        losses = self._shortfalls(scores, intercepts) ** (1 if self.capped else 2)
+        return float(weights @ weights / 2 + self.rows.costs.nearest @ losses + self.totals @ intercepts)
+
+    def _balanced(self, signed: Floats) -> Floats:
+        """Fill or empty rows in turn until each equality holds, which leaves few of them free."""
+        signed = signed.copy()
+        for group, total in zip(self.rows.groups, self.totals, strict=True):
+            members = group.members
+            missing = total - signed[members].sum()
+            if abs(missing) <= _IMBALANCED * np.abs(signed[members]).sum():
+                continue
+            limits = (self.high if missing > 0 else self.low)[members]
+            rooms = np.abs(limits - signed[members])
+            usable = np.minimum(rooms, abs(missing))
+            moves = np.clip(abs(missing) - (np.cumsum(usable) - usable), 0.0, usable)
+            signed[members] = np.where(moves == rooms, limits, signed[members] + np.sign(missing) * moves)
+        return signed
+
+
+def _features(gram: FactorGram, bias: fmpq, examples: Indices) -> Any:
+    """Return the features of each row, and the bias if there is one."""
+    table = float_table(gram.features)
+    if not np.array_equal(examples, np.arange(len(gram))):
+        table = table[examples]
+    rows, width = table.shape
+    if width < MOST_FACTORED and rows * width <= _LARGEST_FILLED:
+        table = dense(table)
+    return _beside(table, np.full((rows, 1 if bias else 0), nearest_float(bias)))
+
+
+def _beside(table: Any, columns: Floats) -> Any:
+    if columns.shape[1] == 0:
+        return table
+    if sparse.issparse(table):
+        return sparse.hstack([table, sparse.csr_array(columns)], "csr")
+    return np.hstack([table, columns])

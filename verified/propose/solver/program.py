@@ -1,0 +1,91 @@
+"""The one problem that the float solver takes, and its answer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from verified.arithmetic.rationals import Floats, Indices, Mask
+from verified.propose.solver.coupling import UNCOUPLED, Coupling
+from verified.propose.solver.matrix import EPSILON, FloatMatrix
+
+NOISE_ROOM = 8  # a value within this multiple of its estimated rounding counts as 0
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """An offset in the box, a multiplier for each column of the coupling, and if they are optimal to rounding."""
+
+    offset: Floats
+    multipliers: Floats
+    solved: bool = False
+
+    @property
+    def finite(self) -> bool:
+        return bool(np.isfinite(self.offset).all() and np.isfinite(self.multipliers).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """min slopeᵀd + ½dᵀHd + the coupling's term, on low <= d <= high. `noise` is the slope's own error."""
+
+    floats: FloatMatrix
+    slope: Floats
+    low: Floats
+    high: Floats
+    coupling: Coupling = UNCOUPLED
+    noise: Floats | float = 0.0
+
+    def __len__(self) -> int:
+        return len(self.slope)
+
+    def at(self, offset: Floats | None = None) -> Solution:
+        """Return a start: the offset, or else 0, moved into the box."""
+        wanted = np.zeros(len(self)) if offset is None else offset
+        return Solution(np.clip(wanted, self.low, self.high), np.zeros(self.coupling.width))
+
+    def gradient(self, offset: Floats, multipliers: Floats | None = None) -> Floats:
+        gradient = self.slope + self.floats.times(offset)
+        if multipliers is not None and len(multipliers):
+            gradient += self.coupling.columns @ multipliers
+        return gradient
+
+    def gradient_noise(self, offset: Floats, multipliers: Floats) -> Floats:
+        """Estimate the rounding error of each gradient component."""
+        lengths = self.floats.lengths
+        sizes = np.abs(self.slope) + lengths * (lengths @ np.abs(offset))
+        return np.asarray(self.noise + EPSILON * (sizes + self.coupling.sizes @ np.abs(multipliers)))
+
+    def held(self, offset: Floats) -> Mask:
+        return (offset <= self.low) | (offset >= self.high)
+
+    def pressure(self, offset: Floats, gradient: Floats) -> Floats:
+        """Return how hard each coordinate is pressed against its bound: -inf if it is on none."""
+        return np.where(offset <= self.low, gradient, np.where(offset >= self.high, -gradient, -np.inf))
+
+    def violations(self, offset: Floats, gradient: Floats) -> Floats:
+        """Return the size of each gradient component along which the box lets the objective fall."""
+        return np.maximum(gradient * (offset > self.low), -gradient * (offset < self.high))
+
+    def is_balanced(self, offset: Floats, multipliers: Floats) -> bool:
+        """Whether the equalities hold to rounding."""
+        coupling = self.coupling
+        if not coupling.equalities:
+            return True
+        small = np.abs(coupling.imbalance(offset, multipliers)) <= NOISE_ROOM * coupling.imbalance_noise(
+            offset
+        )
+        return bool(small[coupling.penalties == 0].all())
+
+    def part(self, rows: Indices, at: Solution, gradient: Floats) -> Program:
+        """Return the problem in these coordinates, with the others held. `gradient` is the one at `at`."""
+        floats = self.floats.restricted(rows)
+        coupling = self.coupling.part(rows, at.offset)
+        slope = gradient[rows] - floats.times(at.offset[rows])
+        noise: Floats | float = 0.0
+        if coupling.width:
+            slope -= coupling.columns @ at.multipliers
+        if coupling.width or np.any(self.noise):
+            noise = self.gradient_noise(at.offset, at.multipliers)[rows]
+        return Program(floats, slope, self.low[rows], self.high[rows], coupling, noise)
