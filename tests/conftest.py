@@ -2,6 +2,7 @@
 
 import os
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -26,3 +27,11 @@ def isolated_user(tmp_path_factory):
         patch.setenv("XDG_CACHE_HOME", str(home / "cache"))
         patch.delenv("VERIFIED_DATA", raising=False)
         yield
+
+
+@pytest.fixture
+def examples():
+    """Overlapping classes of unequal size. The features are short binary fractions, and so exact as text."""
+    random = np.random.default_rng(5)
+    y = np.where(np.arange(30) % 3 == 0, 1, -1)
+    return np.round(16 * (random.normal(size=(30, 3)) + 0.6 * y[:, None])) / 16, y

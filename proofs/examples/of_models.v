@@ -1,5 +1,5 @@
 (* Two equal points with opposite labels and cost 1. Then Q = [[1, −1], [−1, 1]] + ridge·I and a = 1. *)
-From Verified Require Import plane model.
+From Verified Require Import plane exact_model.
 
 Section Examples.
 Variable R : realFieldType.

@@ -20,7 +20,7 @@ from verified.certificate.problem_json import Source
 from verified.errors import InputError
 from verified.libraries.record import LibraryFit
 from verified.problem.examples import Examples
-from verified.problem.fits.fitted_model import Fit, FittedModel, Solution
+from verified.problem.fits.fitted_model import Fit, FittedModel, StoredSolution
 from verified.problem.fits.rules import Votes
 from verified.problem.fits.tables import used_columns
 from verified.problem.fits.tasks import Classification
@@ -134,7 +134,7 @@ def _binary_model(fit: Fit, whole: FittedModel) -> BinaryModel:
     weights = fit.rows.costs.mapped(lambda cost: cost / C)
     binary = Fit(
         objective=replace(fit.objective, task=Classification(C, positive=1, negative=0), output=0),
-        solution=Solution(support, solution.coefficients, solution.intercepts, vectors),
+        solution=StoredSolution(support, solution.coefficients, solution.intercepts, vectors),
         examples=examples,
         targets=Rationals.of(fit.rows.signs[:, None] > 0),
         weights=None

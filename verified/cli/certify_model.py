@@ -26,7 +26,7 @@ from verified.report.problem import without_embedded_data
 from verified.report.rows import Section
 from verified.wording import with_flags
 
-_NOTHING_DECIDED = "no prediction is decided: the scores are at a tie, or too widely enclosed"
+_NOTHING_DECIDED = "no prediction is decided for every optimum; the report says why"
 
 
 class ModelQuestion(Question):
@@ -67,7 +67,7 @@ class ModelAnswer(Answer):
         self, fitted: LibraryFit, result: ModelComparison, certificates: list[Contents], paths: list[Path]
     ) -> None:
         self.certificates = certificates
-        self.inconclusive = None if result.nearest.same or result.nearest.different else _NOTHING_DECIDED
+        self.inconclusive = None if result.same or result.different else _NOTHING_DECIDED
         self._fitted = fitted
         self._result = result
         self._paths = paths

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from verified.arithmetic.rationals import Rationals
 from verified.arithmetic.sparse import Table
-from verified.problem.fits.fitted_model import Solution
+from verified.problem.fits.fitted_model import StoredSolution
 from verified.problem.fits.rules import Highest, Rule, Votes
 from verified.problem.fits.tasks import Classification
 
@@ -27,7 +27,10 @@ def rule_against_the_rest(scores: int) -> Rule:
     return Votes() if scores == 1 else Highest()
 
 
-def weight_solutions(weights: Table, intercepts: Sequence[fmpq]) -> list[Solution]:
+def weight_solutions(weights: Table, intercepts: Sequence[fmpq]) -> list[StoredSolution]:
     """Return a solution for each row of weights."""
     one = Rationals(np.ones(1))
-    return [Solution(np.array([row]), one, (intercept,), weights) for row, intercept in enumerate(intercepts)]
+    return [
+        StoredSolution(np.array([row]), one, (intercept,), weights)
+        for row, intercept in enumerate(intercepts)
+    ]

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from verified.arithmetic.rationals import Indices, Rationals
 from verified.arithmetic.sparse import Table
-from verified.problem.fits.fitted_model import Solution
+from verified.problem.fits.fitted_model import StoredSolution
 from verified.problem.fits.tasks import Classification
 
 
@@ -22,7 +22,7 @@ def pairs_of_classes(C: fmpq, classes: Sequence[int], class_weights: Sequence[fm
 
 def support_solutions(
     counts: Sequence[int], table: Rationals, intercepts: Sequence[fmpq], support: Indices | Table
-) -> list[Solution]:
+) -> list[StoredSolution]:
     """Unpack the table of coefficients, where each class has so many support vectors.
 
     `support` gives them as rows of the examples, or as points of their own.
@@ -30,9 +30,9 @@ def support_solutions(
     solutions = []
     for (vectors, coefficients), intercept in zip(_pair_coefficients(counts, table), intercepts, strict=True):
         if isinstance(support, np.ndarray):
-            solutions.append(Solution(support[vectors], coefficients, (intercept,)))
+            solutions.append(StoredSolution(support[vectors], coefficients, (intercept,)))
         else:
-            solutions.append(Solution(vectors, coefficients, (intercept,), support))
+            solutions.append(StoredSolution(vectors, coefficients, (intercept,), support))
     return solutions
 
 

@@ -23,7 +23,7 @@ from verified.libraries.liblinear import against_the_rest, rule_against_the_rest
 from verified.libraries.libsvm import pairs_of_classes, support_solutions
 from verified.libraries.precomputed import ridge_warnings, with_needed_ridge
 from verified.libraries.record import LibraryFit
-from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, Solution
+from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
 from verified.problem.fits.rules import Rule, Votes
 from verified.problem.fits.tables import held
 from verified.problem.svm import Kernel
@@ -136,13 +136,13 @@ def _class_weights(given: Mapping[str, str] | None, names: list[str]) -> list[fm
     return [weights.get(position, fmpq(1)) for position in range(len(names))]
 
 
-def _liblinear_solutions(stored: LiblinearModel) -> list[Solution]:
+def _liblinear_solutions(stored: LiblinearModel) -> list[StoredSolution]:
     index_zero = Rationals.zeros(len(stored.weights))[:, None]  # the file's weights begin with index 1
     weights = Rationals.joined([index_zero, stored.weights], axis=1)
     return weight_solutions(held(weights), stored.intercepts)
 
 
-def _libsvm_solutions(stored: LibsvmModel, rows: LabelledRows, classes: Indices) -> list[Solution]:
+def _libsvm_solutions(stored: LibsvmModel, rows: LabelledRows, classes: Indices) -> list[StoredSolution]:
     """A file's support vectors are rounded, so they are points of its own, unless it names them by number."""
     if stored.kernel.name != "precomputed":
         return support_solutions(stored.counts, stored.coefficients, stored.intercepts, held(stored.vectors))

@@ -10,7 +10,7 @@ from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Mask, Rationals
 from verified.check.claims import FitClaims, ModelClaims, VerdictClaims
 from verified.check.optimum.exact_model import FitConclusions
-from verified.check.optimum.predictions import Agreement, ModelConclusions
+from verified.check.optimum.predictions import ModelConclusions, VerdictMasks
 from verified.errors import InputError
 
 _FLAT_DIGITS = 6
@@ -43,7 +43,7 @@ def binary_model_claims(found: ModelConclusions) -> ModelClaims:
     weights = None if fit.weights is None else _rounded(fit.weights)
     claims = replace(_fit_claims(fit), weights=weights, exact_scores=exact_scores, model_scores=model_scores)
     listed = [Range.columns([Range.around(each)]) for each in (exact_scores, model_scores)]
-    agreement = Agreement(
+    agreement = VerdictMasks(
         *found.model.rule.verdicts(found.model.tasks, listed[0], listed[1], found.arithmetic)
     )
     return ModelClaims(_verdicts(agreement, np.zeros_like(agreement.same), None), (claims,))
@@ -60,7 +60,7 @@ def _fit_claims(found: FitConclusions) -> FitClaims:
     )
 
 
-def _verdicts(agreement: Agreement, withheld: Mask, right: Range | None) -> VerdictClaims:
+def _verdicts(agreement: VerdictMasks, withheld: Mask, right: Range | None) -> VerdictClaims:
     different = np.flatnonzero(agreement.different & ~withheld)
     undecided = np.flatnonzero(~agreement.same & ~agreement.different | withheld)
     return VerdictClaims(tuple(different.tolist()), tuple(undecided.tolist()), _counts(right, 0))

@@ -20,7 +20,7 @@ from verified.certificate.schema import validate
 from verified.check.claims import FitClaims, ModelClaims, VerdictClaims
 from verified.check.evidence import FitEvidence, require
 from verified.problem.examples import Examples
-from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, Solution
+from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
 from verified.problem.fits.outline import Outline
 from verified.problem.fits.rules import Votes
 from verified.problem.fits.tasks import Classification
@@ -163,16 +163,16 @@ def _objective(stated: dict[str, Any]) -> Objective:
     )
 
 
-def _solution(encoded: dict[str, Any]) -> Solution:
+def _solution(encoded: dict[str, Any]) -> StoredSolution:
     coefficients = decode_array(encoded["coefficients"])
     intercepts = (parse_rational(encoded["intercept"]),)
     if "rows" in encoded:
-        return Solution(np.array(encoded["rows"], dtype=np.intp), coefficients, intercepts)
+        return StoredSolution(np.array(encoded["rows"], dtype=np.intp), coefficients, intercepts)
     vectors = _points(encoded["points"])
-    return Solution(np.arange(len(vectors)), coefficients, intercepts, vectors)
+    return StoredSolution(np.arange(len(vectors)), coefficients, intercepts, vectors)
 
 
-def _encoded_solution(solution: Solution) -> dict[str, Any]:
+def _encoded_solution(solution: StoredSolution) -> dict[str, Any]:
     if solution.vectors is None:
         support = {"rows": encode(solution.support)}
     else:

@@ -13,7 +13,7 @@ from verified.certificate.schema import validate
 from verified.certificate.stated_tables import SuppliedTables, encode_tables, stated_tables
 from verified.check.claims import ModelClaims
 from verified.check.evidence import FitEvidence, require
-from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, Solution
+from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
 from verified.problem.fits.outline import Outline
 from verified.problem.fits.rules import RULES, Rule
 from verified.problem.fits.tasks import TASKS, Task
@@ -145,7 +145,7 @@ def _fit(encoded: dict[str, Any], tables: list[Table]) -> Fit:
         return _entry(tables, owner[name]) if name in owner else None
 
     stored = encoded["solution"]
-    solution = Solution(
+    solution = StoredSolution(
         support=unpack_indices(stored["support"]),
         coefficients=unpack(stored["coefficients"]),
         intercepts=tuple(map(parse_rational, stored["intercepts"])),

@@ -19,7 +19,7 @@ from verified.problem.fits.fitted_model import Fit, FittedModel
 _MOST_PRECISE_ENTRIES = 4_000_000
 
 
-class Agreement(NamedTuple):
+class VerdictMasks(NamedTuple):
     """The test points where two models surely predict alike, and those where they surely do not."""
 
     same: Mask
@@ -47,12 +47,12 @@ class ModelConclusions:
         return Range.columns([fit.nearest_scores for fit in self.fits])
 
     @cached_property
-    def nearest_agreement(self) -> Agreement:
+    def nearest_agreement(self) -> VerdictMasks:
         return self.agreement(self.nearest_scores)
 
-    def agreement(self, scores: Range) -> Agreement:
+    def agreement(self, scores: Range) -> VerdictMasks:
         """Compare the stored model's predictions with those of any scores in these ranges."""
-        return Agreement(
+        return VerdictMasks(
             *self.model.rule.verdicts(self.model.tasks, scores, self.model_scores, self.arithmetic)
         )
 

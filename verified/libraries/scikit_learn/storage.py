@@ -15,14 +15,14 @@ from verified.errors import InputError
 from verified.libraries.liblinear import weight_solutions
 from verified.libraries.libsvm import support_solutions
 from verified.libraries.scikit_learn.inputs import Training, as_floats
-from verified.problem.fits.fitted_model import Solution
+from verified.problem.fits.fitted_model import StoredSolution
 
 _ASYMMETRY = 1e-6  # of the largest entry, that rounding can leave in a kernel
 
 
 class Storage(ABC):
     @abstractmethod
-    def solutions(self, estimator: Any, training: Training) -> list[Solution]:
+    def solutions(self, estimator: Any, training: Training) -> list[StoredSolution]:
         """Return one solution for each of the estimator's scores."""
 
     def tables(self, estimator: Any, training: Training) -> tuple[Table, Table | None]:
@@ -31,13 +31,13 @@ class Storage(ABC):
 
 
 class Weights(Storage):
-    def solutions(self, estimator: Any, training: Training) -> list[Solution]:
+    def solutions(self, estimator: Any, training: Training) -> list[StoredSolution]:
         weights = float_table(as_floats(estimator.coef_, "coef_"))
         return weight_solutions(weights, _intercepts(estimator, len(weights)))
 
 
 class SupportVectors(Storage):
-    def solutions(self, estimator: Any, training: Training) -> list[Solution]:
+    def solutions(self, estimator: Any, training: Training) -> list[StoredSolution]:
         rows = _support_rows(estimator, training)
         support = float_table(estimator.support_vectors_) if rows is None else rows
         table = Rationals.of(_in_full(estimator.dual_coef_))

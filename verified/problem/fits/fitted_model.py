@@ -39,7 +39,7 @@ class Objective:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class StoredSolution:
     """The score v ↦ Σⱼ coefficients[j]·K(sⱼ, v) + the mean of `intercepts`, of which each group has one.
 
     sⱼ is the row support[j] of `vectors` or, without those, of the examples. A linear model is its one
@@ -65,7 +65,7 @@ class Fit:
     """
 
     objective: Objective
-    solution: Solution
+    solution: StoredSolution
     examples: Table
     targets: Rationals
     weights: Rationals | None = None

@@ -139,7 +139,10 @@ def test_a_model_that_decides_nothing_is_inconclusive(data, capsys):
     data((1, 2))
     Path("model").write_text(LINEAR.replace("0.5", "0"))
     assert main(["certify", "--data", "train", "--model", "model"]) == 3
-    assert "60 are undecided" in capsys.readouterr().out
+    report = capsys.readouterr().out
+    assert report.startswith("No prediction could be decided.\n")
+    assert "at a tie" in report
+    assert "Accuracy" not in report
 
 
 @pytest.mark.parametrize(
