@@ -24,6 +24,7 @@ def read(tmp_path, content):
     "saved",
     [
         str,
+        str.rstrip,
         lambda text: text.replace("\n", "\r\n").encode("utf-16"),
         lambda text: gzip.compress(text.encode()),
     ],
@@ -38,8 +39,8 @@ def test_numbers_are_the_decimals_of_the_file(tmp_path, saved):
 
 
 @pytest.mark.parametrize("text", [LINEAR, KERNEL])
-def test_a_file_cut_short_anywhere_is_refused(tmp_path, text):
-    for length in range(len(text)):
+def test_a_file_that_lacks_a_line_is_refused(tmp_path, text):
+    for length in range(text.rstrip().rindex("\n") + 2):
         with pytest.raises(InputError):
             read(tmp_path, text[:length])
 

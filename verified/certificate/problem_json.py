@@ -72,7 +72,7 @@ def encode_source(source: Source, embed: bool) -> dict[str, Any]:
         data["dataset"] = source.dataset
     elif not embed and source.file is not None:
         data["file"] = source.file
-    reading = encode(dataclasses.replace(source.reading, kernel_matrix=False))
+    reading = encode(dataclasses.replace(source.reading, kernel_matrix=False, targets="classes"))
     if reading and ("file" in data or source.reading.alters_data):
         data["reading"] = reading
     return data

@@ -15,6 +15,8 @@ from verified.errors import InputError
 from verified.wording import Message, Option, Text, joined
 
 _LABEL_NAMES = {"label", "labels", "class", "target"}
+_TARGET_NAMES = {"target", "response", "outcome"}
+_PARTS = {"classes": "labels in {}", "numbers": "targets in {}", "none": "labels in {}, which are not used"}
 _SIGNS = {class_key(label) for label in ("-1", "0", "1")}
 _MAY_BE_THOUSANDS = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,][0-9]{3})+")
 _MOST_CLASSES = 10  # of a column of numbers that may be the labels, unless --classes is given
@@ -51,19 +53,23 @@ def labelled_rows(
         _check_row_names(table, first, table.footer(columns))
         notes.append(f"column {first + 1} has no name and no repeats: left out as row names")
         columns.remove(first)
-    if label is None and columns:
+    reason = ""
+    if label is None and columns and options.targets == "numbers":
+        label, reason = _find_target_column(table, columns, decimal)
+    elif label is None and columns:
         named = [column for column in columns if names[column].casefold() in _LABEL_NAMES]
         if len(named) == 1 or usual_label in columns:
             label = named[0] if len(named) == 1 else usual_label
-        else:
+        elif options.targets == "classes":
             label = _find_label_column(table, columns, named, options, decimal)
     columns = [column for column in columns if column != label]
-    if label is None or not columns:
+    if not columns:
         raise InputError("there is no feature column beside the labels (see ", Option("delimiter"), ")")
-    notes.append(f"labels in {headings.describe(label)}; {counted(len(columns), 'feature')}")
+    part = "no labels" if label is None else _PARTS[options.targets].format(headings.describe(label))
+    notes.append(f"{part}{reason}; {counted(len(columns), 'feature')}")
 
-    labels = table.texts(label)
-    if options.header is None:
+    labels = [""] * len(table.lines) if label is None else table.texts(label)
+    if label is not None and options.header is None and options.targets == "classes":
         _check_first_row(table, names[label], labels, options.classes, decimal)
     selection = Selection(columns, labels, label, decimal, grouping=options.decimal is not None)
     return rows_of(table, selection, options, notes)
@@ -108,6 +114,30 @@ def _check_row_names(table: CellTable, column: int, count: int) -> None:
         doubt = f"column {column + 1} has no name, so it may hold row names or data"
         cause = Cause(Message(doubt, " (name it, or see ", options, ")"))
         raise Fixable([cause], {"ignore_columns": (table.headings.choice(column),)})
+
+
+def _find_target_column(table: CellTable, columns: list[int], decimal: str) -> tuple[int, str]:
+    """Return the column of numbers that has a usual name, or else the last, and the words that say which."""
+    names = [name.casefold() for name in table.headings.names]
+    texts, _ = _survey(table, columns, table.footer(columns), decimal)
+    # Between others, as in x, y, z, the name y is a coordinate's.
+    is_y = [column for column in sorted({columns[0], columns[-1]}) if names[column] == "y"]
+    for named in (
+        [column for column in columns if names[column] in _TARGET_NAMES],
+        is_y,
+        [column for column in columns if names[column] in _LABEL_NAMES and column not in texts],
+    ):
+        if len(named) == 1:
+            return named[0], ", chosen by its name"
+        if named:
+            raise _undecided(table, "targets", named, named[-1])
+    return columns[-1], ", chosen as the last"
+
+
+def _undecided(table: CellTable, what: str, candidates: list[int], likeliest: int) -> Fixable:
+    choices = listed([table.headings.describe(column) for column in candidates])
+    cause = Cause(Message(f"the {what} could be in {choices} (choose with ", Option("label_column"), ")"))
+    return Fixable([cause], {"label_column": table.headings.choice(likeliest)})
 
 
 def _find_label_column(
@@ -159,10 +189,7 @@ def _find_label_column(
         at_end = is_last or column == opening
         return column in named, is_pair and at_end, at_end and are_signs, is_last, is_pair, are_signs, column
 
-    likeliest = max(candidates, key=promise)  # only a suggestion
-    choices = listed([table.headings.describe(column) for column in candidates])
-    cause = Cause(Message(f"the labels could be in {choices} (choose with ", Option("label_column"), ")"))
-    raise Fixable([cause], {"label_column": table.headings.choice(likeliest)})
+    raise _undecided(table, "labels", candidates, max(candidates, key=promise))  # only a suggestion
 
 
 def _may_be_two_classes(values: set[ClassKey], count: int) -> bool:

@@ -1,4 +1,4 @@
-"""Rows as the libraries see them: features by their index, and classes by their number."""
+"""Rows as the libraries see them: features by their index, classes by their number, and real targets."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,7 +10,7 @@ from verified.arithmetic.rationals import Indices, Rationals
 from verified.arithmetic.sparse import SparseRationals, Table
 from verified.data import limits
 from verified.data.cells import unquoted
-from verified.data.labels import class_key
+from verified.data.labels import class_key, label_values
 from verified.data.loaded import LabelledRows
 from verified.data.options import ReadOptions
 from verified.data.symmetric import symmetrized
@@ -65,6 +65,12 @@ def class_numbers(rows: LabelledRows, names: Sequence[str]) -> Indices:
         label: numbers.get(class_key(unquoted(label), rows.decimal), -1) for label in set(rows.labels)
     }
     return np.array([of_label[label] for label in rows.labels], dtype=np.intp)
+
+
+def real_targets(rows: LabelledRows) -> Rationals:
+    """Return exactly the numbers that the labels spell, as a table of one column."""
+    places = np.flatnonzero(rows.complete) + 1
+    return label_values(rows.labels, rows.decimal, rows.grouping, lambda at: f"row {places[at]}")[:, None]
 
 
 def target_table(numbers: Indices) -> Rationals:

@@ -1,14 +1,15 @@
-"""From label text to the classes -1 and +1."""
+"""From label text to the classes -1 and +1, or to numbers."""
 
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from verified.data.cells import is_missing, parse_cell, unquoted
+from verified.arithmetic.rationals import Rationals
+from verified.data.cells import cell_value, is_missing, parse_cell, unquoted
 from verified.data.messages import Cause, Fixable, counted, listed, quoted
 from verified.errors import InputError
 from verified.wording import Message, Option, Text
@@ -30,6 +31,22 @@ def missing_labels(labels: Sequence[str], classes: Sequence[str] | None) -> NDAr
     """Return which labels mark a missing value. One that the user named as a class does not."""
     marks = {label for label in set(labels) if is_missing(label) and label.strip() not in (classes or ())}
     return np.fromiter(map(marks.__contains__, labels), bool, len(labels))
+
+
+def label_values(
+    labels: Sequence[str], decimal: str, grouping: bool, place: Callable[[int], str]
+) -> Rationals:
+    """Return exactly the number that each label spells. `place` names a label by its position."""
+    value_of = {}
+    for label in dict.fromkeys(labels):
+        try:
+            value_of[label] = cell_value(label, decimal, grouping)
+        except InputError as error:
+            where = place(labels.index(label))
+            raise InputError(
+                f"{where}: regression needs a number as the target, but ", error.message
+            ) from None
+    return Rationals.of_fractions(np.fromiter(map(value_of.get, labels), object, len(labels)))
 
 
 def without_quotes(

@@ -42,10 +42,14 @@ def read_libsvm(lines: list[str], options: ReadOptions, notes: list[Text]) -> tu
     column_of, indices, columns = _Columns(), list[str](), list[int]()
     for number, (label, *rest) in _records(lines, 1):
         pairs = "".join(rest)
+        if options.targets == "none" and _PAIR.match(label):
+            pairs = f"{label} {pairs}"
+            label = ""
         if query := _QUERY.match(pairs):
             has_queries, pairs = True, pairs[query.end() :]
         try:
-            _check_label(label)
+            if label or options.targets != "none":
+                _check_label(label, options.decimal if options.decimal and "," in label else ".")
             earlier, (indices, values) = indices, _split_pairs(pairs)
             if indices != earlier:
                 columns = list(map(column_of.__getitem__, indices))
@@ -94,10 +98,10 @@ def _records(lines: list[str], splits: int) -> Iterator[tuple[int, list[str]]]:
 
 
 @functools.lru_cache(maxsize=256)
-def _check_label(label: str) -> None:
+def _check_label(label: str, decimal: str) -> None:
     # Were text allowed, a stray word on a line of its own would become an example.
     try:
-        parse_cell(label)
+        parse_cell(label, decimal)
     except InputError:
         fault = f"label: {quoted(label)} is not a number, as LIBSVM needs"
         raise InputError(fault, " (see ", Option("format"), ")") from None

@@ -17,7 +17,7 @@ from verified.data import limits
 from verified.data.cells import MISSING, TEXT, looks_like_number, unquoted
 from verified.data.column_notes import ColumnNotes, column_notes
 from verified.data.faults import refuse_holes, refuse_text
-from verified.data.labels import assign_signs, class_key, missing_labels, without_quotes
+from verified.data.labels import assign_signs, class_key, label_values, missing_labels, without_quotes
 from verified.data.messages import counted, listed, quoted
 from verified.data.options import ReadOptions
 from verified.data.symmetric import symmetrized
@@ -44,7 +44,10 @@ class Selection(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LabelledRows:
-    """The complete rows of the data, of any number of classes, and with their all-zero columns."""
+    """The complete rows of the data, of any number of classes, and with their all-zero columns.
+
+    Data that have no labels have an empty one for each row.
+    """
 
     features: Table
     labels: list[str]
@@ -53,6 +56,8 @@ class LabelledRows:
     origins: Sequence[int]  # each feature's column among the headings
     notes: tuple[Text, ...]
     decimal: str = "."
+    grouping: bool = False
+    label_column: int | None = None  # among the headings
 
     @property
     def indices(self) -> list[int]:
@@ -96,7 +101,19 @@ def rows_of(table: CellTable, selection: Selection, options: ReadOptions, notes:
         codes = codes[:, complete]
     features = _features(values, codes if complete.all() else codes[complete], options.kernel_matrix)
     labels = list(compress(selection.labels, complete))
-    return LabelledRows(features, labels, complete, table.headings, origins, tuple(notes), selection.decimal)
+    if options.targets == "numbers":
+        _require_numbers(table, selection, complete)
+    return LabelledRows(
+        features,
+        labels,
+        complete,
+        table.headings,
+        origins,
+        tuple(notes),
+        selection.decimal,
+        selection.grouping,
+        selection.label_column,
+    )
 
 
 def assemble(labelled: LabelledRows, options: ReadOptions) -> LoadedExamples:
@@ -136,10 +153,26 @@ def _require_square(shape: tuple[int, ...]) -> None:
         raise InputError(f"a precomputed kernel must be square, but this one is {shape[0]:,} × {shape[1]:,}")
 
 
+def _require_numbers(table: CellTable, selection: Selection, complete: Mask) -> None:
+    rows = np.flatnonzero(complete)
+    labels = list(compress(selection.labels, complete))
+    try:
+        label_values(
+            labels,
+            selection.decimal,
+            selection.grouping,
+            lambda at: table.place(rows[at], selection.label_column),
+        )
+    except InputError as error:
+        if selection.label_column is None:
+            raise
+        raise InputError(error.message, " (see ", Option("label_column"), ")") from None
+
+
 def _complete_rows(
     table: CellTable, selection: Selection, is_missing: Mask, options: ReadOptions, notes: list[Text]
 ) -> Mask:
-    unlabelled = missing_labels(selection.labels, options.classes)
+    unlabelled = missing_labels(selection.labels, options.classes) & (options.targets != "none")
     holes, complete = table.holding(is_missing, selection.columns), ~(unlabelled | table.short)
     for rows in holes.values():
         complete[rows] = False

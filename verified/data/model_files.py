@@ -70,10 +70,7 @@ def read_model(path: Path) -> LiblinearModel | LibsvmModel:
                 "this is not a model of LIBLINEAR or LIBSVM, which begins with solver_type or svm_type"
             )
         require_memory(limits.BYTES_PER_NUMBER * sum(len(words) for _, words in lines), "reading the model")
-        model = _liblinear(lines) if lines[0][1][0] == "solver_type" else _libsvm(lines)
-        if not text.rstrip(" \t").endswith("\n"):
-            raise InputError("the last line has no line end, so the file may be cut short")
-        return model
+        return _liblinear(lines) if lines[0][1][0] == "solver_type" else _libsvm(lines)
 
 
 class _Header:

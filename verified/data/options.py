@@ -3,6 +3,7 @@
 import codecs
 import re
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from verified.data.messages import shortened
 from verified.errors import InputError
@@ -15,6 +16,8 @@ _DELIMITER_OF_NAME = {name: mark for mark, name in DELIMITER_NAMES.items()} | {"
 _CHARACTER_SET = re.compile(r"utf-(8|16|32)|ascii|cp\d|iso8859|mac-|koi8|tis-|shift_jis|euc_|gb|big5")
 _LONGEST_TEXT = MOST_IGNORED = 1000  # as in a certificate's schema
 SWITCHES = ("one_hot", "drop_incomplete", "symmetrize")
+
+Targets = Literal["classes", "numbers", "none"]
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,14 @@ class ReadOptions:
     one_hot: bool = False
     drop_incomplete: bool = False
     symmetrize: bool = False  # Q, or a precomputed kernel
+    targets: Targets = "classes"  # what the labels are. Like `kernel_matrix`, it follows from the problem
 
     def __post_init__(self) -> None:
         _require(self.format in (None, "libsvm", "csv"), Option("format"), " must be libsvm or csv")
         _require(self.decimal in (None, ".", ","), Option("decimal"), " must be '.' or ','")
         _require(isinstance(self.header, bool | None), Option("header"), " must be true or false")
         _require(isinstance(self.kernel_matrix, bool), "kernel_matrix must be true or false")
+        _require(self.targets in get_args(Targets), "targets must be classes, numbers or none")
         for name in SWITCHES:
             _require(isinstance(getattr(self, name), bool), f"{name} must be true or false")
         if self.label_column is not None:
