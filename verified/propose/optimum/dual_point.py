@@ -23,6 +23,7 @@ _MOST_REFINEMENTS = 4
 _MOST_PASSES = 3  # in floats: one from a poor start leaves that start's rounding behind
 _POOR_START = 4  # times the size of the solution: a move that is longer has cost digits
 _DOUBTFUL = 1e6  # times its noise: a gradient whose sign a refinement may change
+_GAIN = 1e-14  # the share of the worst violation that a refinement may leave
 _ARB = Arb(320)  # enough for the last refinement
 
 
@@ -187,7 +188,7 @@ class _Search:
                 self._scores(doubtful, self._weights(image)) + terms
             ).nearest
             imbalances = [*(image[fit.coupled] - self.multipliers[: len(fit.coupled)].exact()), *imbalances]
-        noise[doubtful] = 0.0
+        noise[doubtful] = _GAIN * program.violations(np.zeros(len(rows)), slope).max(initial=0.0)
         precise = Rationals.of_fractions(np.array(imbalances, dtype=object)).nearest
         coupling = replace(program.coupling, image=precise, noise=np.zeros(len(precise)))
         return Program(program.floats, slope, low, high, coupling, noise)

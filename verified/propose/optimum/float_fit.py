@@ -27,6 +27,7 @@ from verified.propose.solver.rough import level
 _DOMINANT = 100  # times the median size: such a column would hide the others in a kernel
 _MOST_DOMINANT = 300
 _LARGEST_FILLED = 2**22  # entries of a narrow sparse table that is faster in full
+_MARGIN_BAND = 2e-4  # of the targets: about what a library's default tolerance leaves in a free row's score
 _IMBALANCED = 1e-9  # of the coefficients' sizes: more than a library's rounding leaves in an equality
 
 
@@ -114,28 +115,22 @@ class FloatFit:
 
     def start(self, point: Floats | None, weights: Floats | None) -> tuple[Floats, Floats]:
         """Return coefficients that nearly meet the equalities, and multipliers, from whatever is of use."""
-        signed = np.zeros(len(self.rows))
-        if point is not None:
-            signed = np.clip(self.rows.signs * point, self.low, self.high)
-        multipliers = np.zeros(len(self.penalties))
-        if self.features is not None:
-            if weights is None:
-                weights = self.features.T @ signed
-            scores = self.features @ weights
-            intercepts = self._intercepts(scores, signed)
-            if not self._objective(weights, scores, intercepts) <= self._objective(
-                0 * weights, 0 * scores, 0 * intercepts
-            ):
-                weights = np.zeros(len(weights))
-                scores = np.zeros(len(scores))
-                intercepts = np.zeros(len(intercepts))
-                point = None
-            multipliers = np.append(weights[self.coupled], intercepts)
-            if not self.capped or (point is None and isinstance(self.floats, DiagonalFloats)):
-                signed = self._answer(self._shortfalls(scores, intercepts))
-            elif point is None:
-                signed = np.zeros(len(signed))
-        return self._balanced(signed), multipliers
+        zeros = np.zeros(len(self.rows))
+        signed = zeros if point is None else np.clip(self.rows.signs * point, self.low, self.high)
+        if self.features is None:
+            return self._balanced(signed), np.zeros(len(self.penalties))
+        if weights is None:
+            weights = self.features.T @ signed
+        scores = self.features @ weights
+        intercepts = self._intercepts(scores, signed)
+        if len(intercepts):
+            scores += intercepts[self.rows.group_numbers]
+        objective = weights @ weights / 2 + self.totals @ intercepts + self._loss(scores)
+        if not objective < self._loss(zeros):
+            return self._balanced(zeros), np.zeros(len(self.penalties))
+        if point is None or not self.capped:
+            signed = self._answer(scores)
+        return self._balanced(signed), np.append(weights[self.coupled], intercepts)
 
     def _intercepts(self, scores: Floats, signed: Floats) -> Floats:
         gradient = scores + self.ridge * signed - self.levels
@@ -144,19 +139,19 @@ class FloatFit:
             [-level(gradient, signed > self.low, signed < self.high, each.members) for each in groups]
         )
 
-    def _shortfalls(self, scores: Floats, intercepts: Floats) -> Floats:
-        if len(intercepts):
-            scores = scores + intercepts[self.rows.group_numbers]
-        return np.maximum(self.rows.signs * (self.levels - scores), 0.0)
+    def _loss(self, scores: Floats) -> float:
+        shortfalls = np.maximum(self.rows.signs * (self.levels - scores), 0.0)
+        return float(self.rows.costs.nearest @ (shortfalls if self.capped else shortfalls**2))
 
-    def _answer(self, shortfalls: Floats) -> Floats:
-        """Return the coefficients that these shortfalls of the margins call for."""
-        sizes = self.rows.costs.nearest * (shortfalls > 0 if self.capped else 2 * shortfalls)
-        return np.asarray(self.rows.signs * sizes)
-
-    def _objective(self, weights: Floats, scores: Floats, intercepts: Floats) -> float:
-        losses = self._shortfalls(scores, intercepts) ** (1 if self.capped else 2)
-        return float(weights @ weights / 2 + self.rows.costs.nearest @ losses + self.totals @ intercepts)
+    def _answer(self, scores: Floats) -> Floats:
+        """Return the coefficients that these scores call for. With the hinge, those near the margin are free."""
+        shortfalls = self.rows.signs * (self.levels - scores)
+        if self.capped:
+            band = _MARGIN_BAND * (np.abs(self.levels).mean() or 1.0)
+            shares = np.where(np.abs(shortfalls) < band, 0.5, shortfalls > 0)
+        else:
+            shares = 2 * np.maximum(shortfalls, 0.0)
+        return np.asarray(self.rows.signs * self.rows.costs.nearest * shares)
 
     def _balanced(self, signed: Floats) -> Floats:
         """Fill or empty rows in turn until each equality holds, which leaves few of them free."""

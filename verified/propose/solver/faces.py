@@ -1,5 +1,7 @@
 """Active-set methods, which end exactly on a face."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from verified.arithmetic.rationals import Floats, Indices, Mask
@@ -9,6 +11,7 @@ from verified.propose.solver.program import NOISE_ROOM, Program, Solution
 
 _SIMULTANEOUS = 1 + 1e-9  # bounds that a step reaches within this ratio are reached together
 _RIDGES = (1e-11, 1e-9, 1e-6)  # the least that lets a flat face be factored is used
+_BOLD_RIDGES = (1e-15, 1e-14)  # for a face that curves less than those
 _REFINEMENTS = 4  # of a Newton step, which take the ridge's bias out again
 _MOST_EXCHANGES = 25
 _MOST_SETBACKS = 2  # exchanges that move no fewer coordinates than the best before them
@@ -37,7 +40,7 @@ def finish(program: Program, start: Solution, most_steps: int) -> Solution:
         held[free[blocked]] = True
         if length < 1:
             continue
-        wrong, settled = _wrongly_held(program, offset, multipliers, held)
+        wrong, settled = _wrongly_held(program, Solution(offset, multipliers), change, held)
         if settled and not wrong.any():
             return Solution(offset, multipliers, solved=True)
         held &= ~wrong
@@ -57,13 +60,14 @@ def exchange(program: Program, start: Solution) -> Solution | None:
     for _ in range(_MOST_EXCHANGES):
         _anchor_equalities(program, offset, multipliers, held)
         free = np.flatnonzero(~held)
-        found = _face_step(program, offset, multipliers, free)
+        found = _face_step(program, offset, multipliers, free, hasty=True)
         if found is None:
             break
-        offset[free] += found[0]
-        multipliers += found[1]
-        outside = (offset < program.low) | (offset > program.high)
-        wrong, settled = _wrongly_held(program, offset, multipliers, held)
+        step, change = found
+        offset[free] += step
+        multipliers += change
+        outside = _outside(program, offset)
+        wrong, settled = _wrongly_held(program, Solution(offset, multipliers), change, held)
         misplaced = np.count_nonzero(outside | wrong)
         if settled and not misplaced:
             return Solution(offset, multipliers, solved=True)
@@ -76,13 +80,14 @@ def exchange(program: Program, start: Solution) -> Solution | None:
     return None
 
 
-def _wrongly_held(program: Program, offset: Floats, multipliers: Floats, held: Mask) -> tuple[Mask, bool]:
+def _wrongly_held(program: Program, at: Solution, last_change: Floats, held: Mask) -> tuple[Mask, bool]:
     """Return those that are pulled off their bounds, and whether the face itself is solved to rounding."""
-    gradient = program.gradient(offset, multipliers)
-    noise = NOISE_ROOM * program.gradient_noise(offset, multipliers)
-    wrong = held & np.where(offset <= program.low, gradient < -noise, gradient > noise)
+    gradient = program.gradient(at.offset, at.multipliers)
+    # Multipliers that the last change has cancelled are its rounding, however small they look.
+    noise = NOISE_ROOM * program.gradient_noise(at.offset, np.abs(at.multipliers) + np.abs(last_change))
+    wrong = held & np.where(at.offset <= program.low, gradient < -noise, gradient > noise)
     is_level = bool(np.all(np.abs(gradient[~held]) <= noise[~held]))
-    return wrong, is_level and program.is_balanced(offset, multipliers)
+    return wrong, is_level and program.is_balanced(at.offset, at.multipliers)
 
 
 def _anchor_equalities(program: Program, offset: Floats, multipliers: Floats, held: Mask) -> None:
@@ -105,43 +110,62 @@ def _anchor_equalities(program: Program, offset: Floats, multipliers: Floats, he
 
 
 def _face_step(
-    program: Program, offset: Floats, multipliers: Floats, free: Indices
+    program: Program, offset: Floats, multipliers: Floats, free: Indices, hasty: bool = False
 ) -> tuple[Floats, Floats] | None:
-    """Return Newton's step on the face, and the change of the multipliers."""
+    """Return Newton's step on the face, and the change of the multipliers.
+
+    If `hasty`, a step that leaves the box is not refined.
+    """
     gradient = program.gradient(offset, multipliers)[free]
     imbalance = program.coupling.imbalance(offset, multipliers)
-    solve = _face_solver(program, free)
-    if solve is None or not np.isfinite(gradient).all():
+    if not np.isfinite(gradient).all():
         return None
+    coupling = program.coupling
     step = np.zeros(len(offset))
     change = np.zeros(len(multipliers))
     residual = gradient
     excess = imbalance
-    for _ in range(_REFINEMENTS):
-        further, more_change = solve(residual, excess)
-        step[free] += further
-        change += more_change
-        residual = gradient + program.floats.times(step)[free]
-        if len(change):
-            coupling = program.coupling
-            residual += (coupling.columns @ change)[free]
-            excess = imbalance + coupling.columns.T @ step - coupling.penalties * change
-    if isinstance(solve, FlatFace):
-        noise = program.gradient_noise(offset, np.abs(multipliers) + np.abs(change))[free]
-        if np.any(np.abs(residual) > NOISE_ROOM * noise):
+    stated_noise = np.broadcast_to(program.noise, len(offset))[free]
+    solve = None
+    for solve in _face_solvers(program, free):
+        for _ in range(_REFINEMENTS):
+            further, more_change = solve(residual, excess)
+            step[free] += further
+            change += more_change
+            residual = gradient + program.floats.times(step)[free]
+            if coupling.width:
+                residual += (coupling.columns @ change)[free]
+                excess = imbalance + coupling.columns.T @ step - coupling.penalties * change
+            elif np.all(np.abs(residual) < stated_noise / NOISE_ROOM):
+                break
+            if hasty and _outside(program, offset + step).any():
+                break
+        noise = program.gradient_noise(offset + step, np.abs(multipliers) + np.abs(change))[free]
+        if np.all(np.abs(residual) <= NOISE_ROOM * noise):
+            break
+        if isinstance(solve, FlatFace):
             step[free] += _slide(program, free, solve.unexplained(residual))
-    return (step[free], change) if np.isfinite(step).all() and np.isfinite(change).all() else None
+        if _outside(program, offset + step).any():
+            break
+    is_usable = solve is not None and np.isfinite(step).all() and np.isfinite(change).all()
+    return (step[free], change) if is_usable else None
 
 
-def _face_solver(program: Program, free: Indices) -> NewtonSolve | None:
-    """A small ridge keeps the step short where the face is flat."""
+def _face_solvers(program: Program, free: Indices) -> Iterator[NewtonSolve]:
+    """Yield a solver, and then a bolder one. A small ridge keeps the step short where the face is flat."""
     floats = program.floats
     if isinstance(floats, DiagonalFloats):
-        return newton_solver(program, np.zeros(len(program)), free) or FlatFace(program.coupling, free)
-    for ridge in _RIDGES:
-        if (solve := newton_solver(program, ridge * floats.ridge_units, free)) is not None:
-            return solve
-    return None
+        yield newton_solver(program, np.zeros(len(program)), free) or FlatFace(program.coupling, free)
+        return
+    for ridges in (_RIDGES, _BOLD_RIDGES):
+        solvers = (newton_solver(program, ridge * floats.ridge_units, free) for ridge in ridges)
+        if (solve := next(filter(None, solvers), None)) is None:
+            return
+        yield solve
+
+
+def _outside(program: Program, offset: Floats) -> Mask:
+    return (offset < program.low) | (offset > program.high)
 
 
 def _slide(program: Program, free: Indices, slope: Floats) -> Floats:

@@ -18,6 +18,7 @@ _LEAST_CENTRING = 1e-6  # a step that aims at a gap of 0 would lose the centre o
 _TO_BOUNDARY = 0.995  # the share of the way to the nearest bound that a step may go
 _STALLED = 1e-14  # a step this short moves nothing beyond rounding
 _RIDGES = (1e-14, 1e-12, 1e-10, 1e-7)  # the least that lets a singular matrix be factored is used
+_FLAT = 1e-8
 _LONG_PATH = 2000  # from this many coordinates on, a step is long enough to be announced
 
 
@@ -46,6 +47,8 @@ def interior_path(program: Program, warm: Solution | None = None) -> Iterator[It
     slacks = np.where(sides, np.maximum([offset - low, high - offset], inset), 1.0)
     gradient = program.gradient(offset, multipliers)
     duals = sides * np.mean((np.abs(gradient) + size) * np.minimum(slacks.min(axis=0), inset)) / slacks
+    # With a coupling, the objective may be flat at 0, and then only the first gap gives it a size.
+    least_fall = _FLAT * (slacks * duals).sum() if program.coupling.width else sys.float_info.min
 
     for done in range(_MOST_STEPS):
         if len(program) >= _LONG_PATH:
@@ -81,7 +84,7 @@ def interior_path(program: Program, warm: Solution | None = None) -> Iterator[It
             program.coupling.image @ multipliers
         )
         remaining = (slacks * duals).sum() + abs((gradient - (outward * duals).sum(axis=0)) @ step)
-        yield Iterate(Solution(snapped, multipliers), remaining / max(fall, sys.float_info.min))
+        yield Iterate(Solution(snapped, multipliers), remaining / max(fall, least_fall))
 
 
 def _regularized(program: Program, diagonal: Floats) -> NewtonSolve | None:

@@ -4,6 +4,7 @@ A cheap solver picks the coordinates that matter, an interior-point method solve
 active-set method finishes. A start near the optimum skips what it does not need.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +21,10 @@ from verified.propose.solver.primal import ridged_minimizer
 from verified.propose.solver.program import NOISE_ROOM, Program, Solution
 from verified.propose.solver.rough import rough_minimizer
 
+Method = Callable[[Program, Solution], Solution | None]
+
 _LARGEST_WHOLE = 400  # up to this size, factoring the whole matrix costs no more than picking a part of it
+_LARGEST_WHOLE_COUPLED = 1500  # the same, where only the coupling is factored
 _LARGEST_KERNEL = 7000  # rows of a kernel that are held: 400 MB, and as much again for the factor
 _ROUNDS = 8  # a good guess needs two or three; one that needs more has misjudged the problem
 _BLOCK_ROUNDS = 60  # where the whole is too large to fall back on
@@ -49,36 +53,46 @@ def minimize(program: Program, warm: Floats | None = None, *, near: bool = False
         if found.solved or program.coupling.width > MOST_FACTORED:
             return found
     if len(program) > _LARGEST_WHOLE:
-        if near and (found_near := _from_near(program, start)) is not None:
-            return found_near
-        guess = rough_minimizer(program, start)
-        if guess.finite and not near and isinstance(floats, SparseFloats):
-            return finish(program, guess, _FINAL_STEPS)  # the ridge makes Newton's answer all but exact
-        if guess.finite and (improved := _by_working_sets(program, guess, near)) is not None:
-            return improved
+        if near and _looks_close(program, start):
+            exchanged = _by_working_sets(program, start, exchange, central=False)
+            if exchanged is not None:
+                return exchanged
+        if not isinstance(floats, DiagonalFloats) or len(program) > _LARGEST_WHOLE_COUPLED:
+            guided = _from_a_guess(program, rough_minimizer(program, start), near)
+            if guided is not None:
+                return guided
     if isinstance(floats, KernelFloats):
         if len(program) > _LARGEST_KERNEL:
             return start
         program = replace(program, floats=floats.restricted(np.arange(len(program))))
-    return _directly(program, start if near or warm is not None else None, near)
+    if near and len(program) <= _LARGEST_WHOLE:
+        return _by_exchanges_or_path(program, start)
+    return _along_the_path(program, start if near or warm is not None else None)
 
 
-def _from_near(program: Program, start: Solution) -> Solution | None:
-    """Try exchanges among the start's free coordinates and their neighbours, if it looks close enough."""
-    gradient = program.gradient(start.offset, start.multipliers)
-    worst = program.violations(start.offset, gradient).max()
-    if not worst <= _NEAR * np.abs(gradient).max():
+def _looks_close(program: Program, start: Solution) -> bool:
+    """Whether few of the start's held coordinates are pulled off their bounds."""
+    pressure = program.pressure(start.offset, program.gradient(start.offset, start.multipliers))
+    free = np.count_nonzero(pressure == -np.inf)
+    pulled = np.count_nonzero(pressure < 0) - free
+    return bool(pulled <= max(2 * free, _LARGEST_WHOLE))
+
+
+def _from_a_guess(program: Program, guess: Solution, near: bool) -> Solution | None:
+    if not guess.finite:
         return None
-    return _by_working_sets(program, start, near=True)
+    if near:
+        return _by_working_sets(program, guess, _by_exchanges_or_path, central=False)
+    if isinstance(program.floats, SparseFloats):  # the ridge makes Newton's answer all but exact
+        return finish(program, guess, _FINAL_STEPS)
+    return _by_working_sets(program, guess, _along_the_path, central=True)
 
 
-_NEAR = 0.02
-
-
-def _by_working_sets(program: Program, found: Solution, near: bool) -> Solution | None:
+def _by_working_sets(program: Program, found: Solution, method: Method, central: bool) -> Solution | None:
     """Solve for more and more coordinates, until each of the others is pressed firmly against its bound.
 
-    The working set then holds the whole optimal set, so the result is as central as the whole path's.
+    The working set then holds the whole optimal set, so the result is as central as the method's.
+    Unless that is asked for, it is enough that none of the others is pulled off its bound.
     """
     is_kernel = isinstance(program.floats, KernelFloats)
     is_large = is_kernel and len(program) > _LARGEST_KERNEL
@@ -90,7 +104,7 @@ def _by_working_sets(program: Program, found: Solution, near: bool) -> Solution 
         noise = program.gradient_noise(offset, found.multipliers)
         violations = program.violations(offset, gradient) - NOISE_ROOM * noise
         loose = ~working & (pressure <= _TIED * noise)
-        if done and near and not np.any(violations[~working] > 0):
+        if done and not central and not np.any(violations[~working] > 0):
             return found
         if done and not loose.any():
             found = finish(program, found, _TRIAL_STEPS)
@@ -105,19 +119,19 @@ def _by_working_sets(program: Program, found: Solution, near: bool) -> Solution 
             working[:] = False
             working[np.argsort(-urgency)[:_LARGEST_KERNEL]] = True
         rows = np.flatnonzero(working)
-        if len(rows) > _LARGEST_SHARE * len(program) and not near:
+        if len(rows) > _LARGEST_SHARE * len(program) and central:
             break
         announce(f"locating the optimum among {len(rows):,} coordinates")
-        part = _directly(program.part(rows, found, gradient), Solution(offset[rows], found.multipliers), near)
+        part = method(program.part(rows, found, gradient), Solution(offset[rows], found.multipliers))
+        if part is None:
+            return None
         offset[rows] = part.offset
         found = replace(part, offset=offset)
     return replace(found, solved=False) if is_large else None
 
 
-def _directly(program: Program, warm: Solution | None, near: bool) -> Solution:
-    if near and warm is not None and (found := exchange(program, warm)) is not None:
-        return found
-    return _along_the_path(program, warm)
+def _by_exchanges_or_path(program: Program, start: Solution) -> Solution:
+    return exchange(program, start) or _along_the_path(program, start)
 
 
 def _along_the_path(program: Program, warm: Solution | None) -> Solution:
