@@ -1,30 +1,30 @@
 """Exactly feasible points that approach the optimum of an SVM's dual, for the checker to measure."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from flint import fmpq
 
-from verified.arithmetic.arb_ball import Arb
-from verified.arithmetic.exact_sums import exact_image
-from verified.arithmetic.rationals import Floats, Indices, Objects, Rationals
-from verified.arithmetic.sparse import SparseRationals
+from verified.arithmetic.numbers import nearest_float
+from verified.arithmetic.rationals import Floats, Rationals
 from verified.problem.fits.rows import Rows
 from verified.problem.gram import FactorGram, Gram
 from verified.problem.losses import Loss
-from verified.propose.optimum.exact_points import balanced, chosen, shortfalls, signed, with_entries
+from verified.propose.optimum.exact_points import balanced, chosen, with_entries
 from verified.propose.optimum.float_fit import FloatFit
+from verified.propose.optimum.kernel_factor import approx_factor
 from verified.propose.optimum.merged_rows import MergedRows
+from verified.propose.optimum.residuals import PRECISE, Residuals
+from verified.propose.solver.coupling import Coupling
+from verified.propose.solver.matrix import EPSILON, DiagonalFloats
 from verified.propose.solver.minimize import minimize
 from verified.propose.solver.program import Program, Solution
 
 _MOST_REFINEMENTS = 4
 _MOST_PASSES = 3  # in floats: one from a poor start leaves that start's rounding behind
-_POOR_START = 4  # times the size of the solution: a move that is longer has cost digits
-_DOUBTFUL = 1e6  # times its noise: a gradient whose sign a refinement may change
-_GAIN = 1e-14  # the share of the worst violation that a refinement may leave
-_ARB = Arb(320)  # enough for the last refinement
+_POOR_START = 4  # times the rounding of the solution itself: a pass that leaves more is repeated
+_LEAST_GAIN = 1e-10  # the share of the violation that a refinement should leave at most
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,16 +55,20 @@ def approach(
     """
     with np.errstate(all="ignore"):
         merged = MergedRows(gram, rows, loss.capped)
-        search = _Search(gram, bias, merged.rows, loss)
+        fit = FloatFit(gram, bias, merged.rows, loss)
         guess = _usable(start, len(rows))
         width = gram.width + bool(bias) if isinstance(gram, FactorGram) else 0
-        search.solve(None if guess is None else merged.merged(guess), _usable(start_weights, width))
-    for done in range(_MOST_REFINEMENTS + 1):
+        merged_guess = None if guess is None else merged.merged(guess)
+        state, weights = _in_floats(fit, *fit.start(merged_guess, _usable(start_weights, width)))
+    yield DualPoint(merged.expanded(state.point), tuple(state.intercepts), weights)
+    for _ in range(_MOST_REFINEMENTS):
         with np.errstate(all="ignore"):
-            if done and not search.refine():
-                return
-            found = DualPoint(merged.expanded(search.point), search.intercepts, search.weights)
-        yield found
+            refined = _refined(state)
+        if refined is None:
+            return
+        state = refined
+        weights = None if weights is None else state.weights
+        yield DualPoint(merged.expanded(state.point), tuple(state.intercepts), weights)
 
 
 def _usable(guess: Floats | None, size: int) -> Floats | None:
@@ -73,158 +77,97 @@ def _usable(guess: Floats | None, size: int) -> Floats | None:
     return np.asarray(guess, dtype=np.float64)
 
 
-class _Search:
-    """An exact point with its multipliers, and the steps that move them."""
-
-    point: Rationals
-    multipliers: Rationals
-    weights: Rationals | None = None
-
-    def __init__(self, gram: Gram, bias: fmpq, rows: Rows, loss: Loss) -> None:
-        self._gram = gram
-        self._bias = bias
-        self._rows = rows
-        self._loss = loss
-        self._fit = FloatFit(gram, bias, rows, loss.capped)
-
-    @property
-    def intercepts(self) -> tuple[fmpq, ...]:
-        return tuple(self.multipliers[len(self._fit.coupled) :].exact())
-
-    def solve(self, start: Floats | None, start_weights: Floats | None) -> None:
-        fit = self._fit
-        coefficients, multipliers = fit.start(start, start_weights)
-        slope = np.zeros(len(coefficients))
-        for _ in range(_MOST_PASSES):
-            program = fit.around(coefficients, multipliers)
-            if fit.features is None:
-                program, change = fit.levelled(program)
-                multipliers = multipliers + change
-            slope = program.slope
-            found = _minimized(program)
-            if found is None:
-                break
-            moved = np.where(found.offset >= program.high, fit.high, coefficients + found.offset)
-            coefficients = np.clip(np.where(found.offset <= program.low, fit.low, moved), fit.low, fit.high)
-            multipliers = multipliers + found.multipliers
-            old_noise = np.sum(program.gradient_noise(found.offset, found.multipliers))
-            new_noise = np.sum(program.gradient_noise(coefficients, multipliers) - program.noise)
-            if found.solved and not old_noise > _POOR_START * new_noise:
-                break
-        sizes = np.abs(coefficients)
-        point = Rationals(sizes)
-        if self._loss.capped:
-            point = chosen(sizes >= self._rows.costs.nearest, self._rows.costs, point)
-        self.point = balanced(self._rows, self._loss.capped, point, np.abs(slope))
-        self.multipliers = Rationals(np.nan_to_num(multipliers, posinf=0.0, neginf=0.0))
-        if fit.features is not None:
-            self.weights = Rationals(
-                np.nan_to_num(fit.weights(coefficients, multipliers), posinf=0.0, neginf=0.0)
-            )
-
-    def refine(self) -> bool:
-        """Solve for the error, from residuals with more digits. Return whether anything moved."""
-        rows = self._rows
-        program = self._precise_program()
+def _in_floats(fit: FloatFit, signed: Floats, multipliers: Floats) -> tuple[Residuals, Rationals | None]:
+    """Solve from a start. Return the exactly feasible point with its multipliers, and any weights."""
+    slope = np.zeros(len(signed))
+    for _ in range(_MOST_PASSES):
+        program = fit.around(signed, multipliers)
+        if fit.features is None:
+            program, change = fit.levelled(program)
+            multipliers = multipliers + change
+        slope = program.slope
         found = _minimized(program)
-        if found is None or not (found.offset.any() or found.multipliers.any()):
-            return False
-        moved = np.flatnonzero(found.offset)
-        steps = found.offset[moved]
-        signs = rows.signs[moved]
-        values = self.point[moved].exact() + Rationals(steps * signs).exact()
-        at_low = steps <= program.low[moved]
-        at_high = steps >= program.high[moved]
-        values[np.where(signs > 0, at_low, at_high) | (values < 0)] = fmpq(0)
-        if self._loss.capped:
-            costs = rows.costs[moved].exact()
-            values = np.where(np.where(signs > 0, at_high, at_low) | (values > costs), costs, values)
-        point = with_entries(self.point, dict(zip(moved.tolist(), values, strict=True)))
-        self.point = balanced(rows, self._loss.capped, point, np.abs(program.slope))
-        self.multipliers = Rationals.of_fractions(
-            self.multipliers.exact() + Rationals(found.multipliers).exact()
-        )
-        if self.weights is not None:
-            is_coupled = len(self._fit.coupled) == len(self.weights)
-            self.weights = (
-                self.multipliers[: len(self.weights)] if is_coupled else self._weights(self._image())
-            )
-        return True
+        if found is None:
+            break
+        signed = np.clip(signed + found.offset, fit.low, fit.high)
+        signed = np.where(found.offset <= program.low, fit.low, signed)
+        signed = np.where(found.offset >= program.high, fit.high, signed)
+        multipliers = multipliers + found.multipliers
+        noise_left = program.gradient_noise(found.offset, found.multipliers).sum()
+        own_noise = (program.rounding(signed, multipliers) + EPSILON * np.abs(fit.levels)).sum()
+        if found.solved and not noise_left > _POOR_START * own_noise:
+            break
+    point = _finite(np.abs(signed))
+    if fit.loss.capped:
+        point = chosen(point.nearest >= fit.rows.costs.nearest, fit.rows.costs, point)
+    point = balanced(fit.rows, fit.loss.capped, point, np.abs(slope))
+    weights = None if fit.features is None else _finite(fit.weights(signed, multipliers))
+    return Residuals(fit, point, _finite(multipliers)), weights
 
-    def _precise_program(self) -> Program:
-        """Return the program around the exact point, with full relative accuracy wherever a row may move."""
-        rows = self._rows
-        fit = self._fit
-        program = fit.around(rows.signs * self.point.nearest, self.multipliers.nearest)
-        noise = np.array(program.noise)
-        pressure = program.pressure(np.zeros(len(rows)), program.slope)
-        is_doubtful = pressure <= _DOUBTFUL * noise
-        if self._loss.capped:
-            is_doubtful |= self.point.nonzero() & (self.point.compare(rows.costs) < 0)
-        doubtful = np.flatnonzero(is_doubtful)
-        signs = rows.signs[doubtful]
-        point = self.point[doubtful]
-        below = point.nearest
-        above = (rows.costs[doubtful] - point).nearest if self._loss.capped else np.inf
-        low = program.low.copy()
-        high = program.high.copy()
-        low[doubtful] = -np.where(signs > 0, below, above)
-        high[doubtful] = np.where(signs > 0, above, below)
 
-        # The gradient is the score plus these exact terms.
-        terms = (
-            self._loss.ridge(rows.costs[doubtful]).exact() * point.exact() - rows.targets[doubtful].exact()
-        )
-        terms = np.where(signs > 0, terms, -terms)
-        if rows.groups:
-            terms = terms + np.array(self.intercepts, dtype=object)[rows.group_numbers[doubtful]]
-        slope = program.slope.copy()
-        imbalances = [-missing for missing in shortfalls(rows, self.point)]
-        if self.weights is None:
-            slope[doubtful] = self._kernel_gradient(doubtful, terms)
-        else:
-            image = self._image()
-            slope[doubtful] = Rationals.of_fractions(
-                self._scores(doubtful, self._weights(image)) + terms
-            ).nearest
-            imbalances = [*(image[fit.coupled] - self.multipliers[: len(fit.coupled)].exact()), *imbalances]
-        noise[doubtful] = _GAIN * program.violations(np.zeros(len(rows)), slope).max(initial=0.0)
-        precise = Rationals.of_fractions(np.array(imbalances, dtype=object)).nearest
-        coupling = replace(program.coupling, image=precise, noise=np.zeros(len(precise)))
-        return Program(program.floats, slope, low, high, coupling, noise)
+def _finite(values: Floats) -> Rationals:
+    return Rationals(np.where(np.isfinite(values), values, 0.0))
 
-    def _kernel_gradient(self, wanted: Indices, terms: Objects) -> Floats:
-        rows = self._rows
-        if len(wanted) == 0:
-            return np.zeros(0)
-        used = np.union1d(wanted, np.flatnonzero(self.point.nonzero()))
-        coefficients = signed(self.point[used], rows.signs[used])
-        scores = self._gram.take(rows.examples[used]).times(_ARB, np.searchsorted(used, wanted), coefficients)
-        return (scores + Rationals.of_fractions(terms + self._bias * self._bias_weight())).approx()
 
-    def _bias_weight(self) -> fmpq:
-        total: fmpq = exact_image(Rationals(self._rows.signs[:, None]), self.point).exact()[0]
-        return self._bias * total
+def _refined(state: Residuals) -> Residuals | None:
+    """Solve for the error, from residuals with more digits. Return None if nothing moves."""
+    program = state.program
+    found = _minimized(program)
+    if state.fit.features is None and not _gains_enough(program, found):
+        found = _on_kernel_factor(state) or found
+    if found is None or not (found.offset.any() or found.multipliers.any()):
+        return None
+    rows = state.fit.rows
+    capped = state.fit.loss.capped
+    moved = np.flatnonzero(found.offset)
+    steps = found.offset[moved]
+    is_positive = rows.signs[moved] > 0
+    at_low = steps <= program.low[moved]
+    at_high = steps >= program.high[moved]
+    values = state.point[moved].exact() + Rationals(steps * rows.signs[moved]).exact()
+    values[np.where(is_positive, at_low, at_high) | (values < 0)] = fmpq(0)
+    if capped:
+        costs = rows.costs[moved].exact()
+        values = np.where(np.where(is_positive, at_high, at_low) | (values > costs), costs, values)
+    point = with_entries(state.point, dict(zip(moved.tolist(), values, strict=True)))
+    multipliers = Rationals.of_fractions(state.multipliers.exact() + Rationals(found.multipliers).exact())
+    return Residuals(state.fit, balanced(rows, capped, point, np.abs(program.slope)), multipliers)
 
-    def _image(self) -> Objects:
-        """Return exactly the weights that the point stands for."""
-        assert isinstance(self._gram, FactorGram)
-        support = np.flatnonzero(self.point.nonzero())
-        coefficients = signed(self.point[support], self._rows.signs[support])
-        image = exact_image(self._gram.features[self._rows.examples[support]], coefficients).exact()
-        return np.append(image, np.array(self._bias_weight(), dtype=object)) if self._bias else image
 
-    def _weights(self, image: Objects) -> Rationals:
-        weights = image.copy()
-        weights[self._fit.coupled] = self.multipliers[: len(self._fit.coupled)].exact()
-        return Rationals.of_fractions(weights)
+def _gains_enough(program: Program, found: Solution | None) -> bool:
+    if found is None or not found.solved:
+        return False
+    violation = program.violations(np.zeros(len(program)), program.slope).max()
+    return bool(program.rounding(found.offset, found.multipliers).max() <= _LEAST_GAIN * violation)
 
-    def _scores(self, wanted: Indices, weights: Rationals) -> Objects:
-        assert isinstance(self._gram, FactorGram)
-        points = self._gram.features[self._rows.examples[wanted]]
-        columns = points.transposed if isinstance(points, SparseRationals) else points.transposed()
-        scores = exact_image(columns, weights[: self._gram.width]).exact()
-        return scores + self._bias * weights.exact()[-1] if self._bias else scores
+
+def _on_kernel_factor(state: Residuals) -> Solution | None:
+    """Solve for the doubtful rows as for a linear model, whose features are their kernel's factor."""
+    fit = state.fit
+    program = state.program
+    rows = state.doubtful
+    factor = approx_factor(fit.gram.take(fit.rows.examples[rows]), PRECISE) if len(rows) else None
+    if factor is None:
+        return None
+    features = np.column_stack([factor, np.full(len(rows), nearest_float(fit.bias))])
+    zeros = np.zeros(features.shape[1])
+    groups = program.coupling
+    coupling = Coupling(
+        np.hstack([features, groups.columns[rows]]),
+        np.append(zeros + 1, groups.penalties),
+        np.append(zeros, groups.image),
+        np.append(zeros, groups.noise),
+    )
+    floats = DiagonalFloats(fit.ridge[rows])
+    noise = np.asarray(program.noise)[rows]
+    part = _minimized(
+        Program(floats, program.slope[rows], program.low[rows], program.high[rows], coupling, noise)
+    )
+    if part is None:
+        return None
+    offset = np.zeros(len(program))
+    offset[rows] = part.offset
+    return Solution(offset, part.multipliers[len(zeros) :], part.solved)
 
 
 def _minimized(program: Program) -> Solution | None:

@@ -16,6 +16,7 @@ from verified.arithmetic.numbers import nearest_float
 from verified.arithmetic.rationals import Floats, Indices
 from verified.problem.fits.rows import Rows
 from verified.problem.gram import FactorGram, Gram
+from verified.problem.losses import Loss
 from verified.propose.solver.coupling import Coupling, dense, largest_entries
 from verified.propose.solver.hessian import FactoredFloats, SparseFloats
 from verified.propose.solver.kernel import KernelFloats, float_table
@@ -37,15 +38,17 @@ class FloatFit:
     With the linear kernel the bias is the last feature, and `coupled` lists those that have multipliers.
     """
 
-    def __init__(self, gram: Gram, bias: fmpq, rows: Rows, capped: bool) -> None:
+    def __init__(self, gram: Gram, bias: fmpq, rows: Rows, loss: Loss) -> None:
+        self.gram = gram
+        self.bias = bias
         self.rows = rows
-        self.capped = capped
+        self.loss = loss
         costs = rows.costs.nearest
-        caps = costs if capped else np.full(len(rows), np.inf)
+        caps = costs if loss.capped else np.full(len(rows), np.inf)
         self.low = np.where(rows.signs > 0, 0.0, -caps)
         self.high = np.where(rows.signs > 0, caps, 0.0)
         self.levels = rows.signs * rows.targets.nearest  # the score that puts each row on its margin
-        self.ridge = np.zeros(len(rows)) if capped else 0.5 / costs
+        self.ridge = np.zeros(len(rows)) if loss.capped else 0.5 / costs
         self.totals = np.array([nearest_float(group.total) for group in rows.groups])
         members = (rows.group_numbers[:, None] == np.arange(len(rows.groups))).astype(np.float64)
         self.floats: FloatMatrix
@@ -63,7 +66,7 @@ class FloatFit:
         """Couple every feature, unless that leaves the hinge with systems too wide to factor."""
         features = self.features
         width = features.shape[1]
-        if not self.capped or width <= MOST_FACTORED:
+        if not self.loss.capped or width <= MOST_FACTORED:
             self.coupled = np.arange(width)
             self.floats = DiagonalFloats(self.ridge)
             self.columns = _beside(features, members)
@@ -79,17 +82,12 @@ class FloatFit:
     def around(self, signed: Floats, multipliers: Floats) -> Program:
         """Return the program for the moves from these coefficients and multipliers."""
         slope = self.floats.times(signed) + self.columns @ multipliers - self.levels
-        lengths = self.floats.lengths
-        if isinstance(self.floats, DiagonalFloats):
-            sizes = self.ridge * np.abs(signed)
-        else:
-            sizes = lengths * (lengths @ np.abs(signed))
-        noise = EPSILON * (sizes + np.abs(self.levels) + self._score_sizes(multipliers))
+        sizes = self.floats.product_sizes(signed) + np.abs(self.levels) + self._score_sizes(multipliers)
         image = self.columns.T @ signed - self.penalties * multipliers
         image[len(self.coupled) :] -= self.totals
         image_noise = np.full(len(image), EPSILON * np.abs(signed).sum())
         coupling = Coupling(self.columns, self.penalties, image, image_noise)
-        return Program(self.floats, slope, self.low - signed, self.high - signed, coupling, noise)
+        return Program(self.floats, slope, self.low - signed, self.high - signed, coupling, EPSILON * sizes)
 
     def _score_sizes(self, multipliers: Floats) -> Floats:
         if sparse.issparse(self.columns):
@@ -125,10 +123,10 @@ class FloatFit:
         intercepts = self._intercepts(scores, signed)
         if len(intercepts):
             scores += intercepts[self.rows.group_numbers]
-        objective = weights @ weights / 2 + self.totals @ intercepts + self._loss(scores)
-        if not objective < self._loss(zeros):
+        objective = weights @ weights / 2 + self.totals @ intercepts + self._total_loss(scores)
+        if not objective < self._total_loss(zeros):
             return self._balanced(zeros), np.zeros(len(self.penalties))
-        if point is None or not self.capped:
+        if point is None or not self.loss.capped:
             signed = self._answer(scores)
         return self._balanced(signed), np.append(weights[self.coupled], intercepts)
 
@@ -139,14 +137,14 @@ class FloatFit:
             [-level(gradient, signed > self.low, signed < self.high, each.members) for each in groups]
         )
 
-    def _loss(self, scores: Floats) -> float:
+    def _total_loss(self, scores: Floats) -> float:
         shortfalls = np.maximum(self.rows.signs * (self.levels - scores), 0.0)
-        return float(self.rows.costs.nearest @ (shortfalls if self.capped else shortfalls**2))
+        return float(self.rows.costs.nearest @ (shortfalls if self.loss.capped else shortfalls**2))
 
     def _answer(self, scores: Floats) -> Floats:
         """Return the coefficients that these scores call for. With the hinge, those near the margin are free."""
         shortfalls = self.rows.signs * (self.levels - scores)
-        if self.capped:
+        if self.loss.capped:
             band = _MARGIN_BAND * (np.abs(self.levels).mean() or 1.0)
             shares = np.where(np.abs(shortfalls) < band, 0.5, shortfalls > 0)
         else:

@@ -46,10 +46,10 @@ class FloatMatrix(ABC):
         unit[index] = 1.0
         return self.times(unit)
 
-    @cached_property
-    def lengths(self) -> Floats:
-        """The roots of the diagonal. No entry of H exceeds the product of its two."""
-        return np.sqrt(self.diagonal)
+    def product_sizes(self, vector: Floats) -> Floats:
+        """Bound |H|·|vector| roughly, from the diagonal."""
+        lengths = np.sqrt(self.diagonal)
+        return np.asarray(lengths * (lengths @ np.abs(vector)))
 
     @cached_property
     def ridge_units(self) -> Floats:
@@ -99,6 +99,9 @@ class DiagonalFloats(FloatMatrix):
 
     def times(self, vectors: Floats) -> Floats:
         return (vectors.T * self.extra).T
+
+    def product_sizes(self, vector: Floats) -> Floats:
+        return self.extra * np.abs(vector)
 
     def block(self, rows: Indices) -> Floats:
         return np.diag(self.extra[rows])

@@ -1,4 +1,6 @@
-"""Newton's equations on some coordinates: (H + D)·step + U·change = -gradient, Uᵀstep - P·change = -imbalance.
+"""Newton's equations on some coordinates.
+
+    (H + D)·step + U·change = -gradient,    Uᵀ·step - P·change = -imbalance
 
 U holds the coupling's columns and P its penalties. `change` is the move of the multipliers.
 """

@@ -15,7 +15,7 @@ NOISE_ROOM = 8  # a value within this multiple of its estimated rounding counts 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """An offset in the box, a multiplier for each column of the coupling, and if they are optimal to rounding."""
+    """An offset in the box and the coupling's multipliers. If `solved`, they are optimal to rounding."""
 
     offset: Floats
     multipliers: Floats
@@ -51,11 +51,13 @@ class Program:
             gradient += self.coupling.columns @ multipliers
         return gradient
 
+    def rounding(self, offset: Floats, multipliers: Floats) -> Floats:
+        """Estimate the rounding error of what these add to each gradient component."""
+        return EPSILON * (self.floats.product_sizes(offset) + self.coupling.sizes @ np.abs(multipliers))
+
     def gradient_noise(self, offset: Floats, multipliers: Floats) -> Floats:
-        """Estimate the rounding error of each gradient component."""
-        lengths = self.floats.lengths
-        sizes = np.abs(self.slope) + lengths * (lengths @ np.abs(offset))
-        return np.asarray(self.noise + EPSILON * (sizes + self.coupling.sizes @ np.abs(multipliers)))
+        """Estimate the whole error of each gradient component."""
+        return self.noise + EPSILON * np.abs(self.slope) + self.rounding(offset, multipliers)
 
     def held(self, offset: Floats) -> Mask:
         return (offset <= self.low) | (offset >= self.high)
