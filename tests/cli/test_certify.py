@@ -237,7 +237,7 @@ def test_a_plot_is_drawn(run):
     ],
 )
 def test_bad_input_is_one_line_before_the_work_and_damages_nothing(run, monkeypatch, flags, cause):
-    monkeypatch.setattr("verified.cli.certify.prove", None)
+    monkeypatch.setattr("verified.api.rate_request.prove", None)
     Path("two").write_text("1 0")
     Path("old.json").write_text("an earlier certificate")
     Path("alias").symlink_to("points.csv")

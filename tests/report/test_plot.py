@@ -13,7 +13,8 @@ from verified.problem.svm import KernelMatrix, Svm
 from verified.propose.request import Request
 from verified.propose.runs.envelope import Curves
 from verified.report import drawing
-from verified.report.plot import check_plot_path, plot_curves
+from verified.report.drawing import check_plot_path
+from verified.report.plot import plot_curves
 
 FEATURES = np.random.default_rng(3).normal(size=(14, 3))
 LABELS = np.resize(np.array([1, -1], dtype=np.int8), 14)

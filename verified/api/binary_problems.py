@@ -21,7 +21,7 @@ from verified.errors import InputError
 from verified.libraries.record import LibraryFit
 from verified.problem.examples import Examples
 from verified.problem.fits.fitted_model import Fit, FittedModel, StoredSolution
-from verified.problem.fits.rules import Votes
+from verified.problem.fits.rules import ClassRule, Votes
 from verified.problem.fits.tables import used_columns
 from verified.problem.fits.tasks import Classification
 from verified.progress import announce, listening
@@ -37,6 +37,11 @@ class BinaryProblem:
     rows: tuple[int, ...]
     source: Source
     embed: bool
+
+
+def has_binary_problems(model: FittedModel) -> bool:
+    """Return whether the second format can state each of the model's fits."""
+    return isinstance(model.rule, ClassRule) and all(isinstance(task, Classification) for task in model.tasks)
 
 
 def binary_problems(fitted: LibraryFit, embed: bool | None) -> list[BinaryProblem]:

@@ -306,7 +306,8 @@ class Certificate(Shown):
         >>> figure = verified.quadratic([[2, 1], [1, 2]], a=1, upper=1).certify().plot("gap.png")
         """
         from verified.propose.runs.envelope import Curves  # loading and auditing need no front end
-        from verified.report.plot import check_plot_path, plot_curves
+        from verified.report.drawing import check_plot_path
+        from verified.report.plot import plot_curves
 
         if self._rate is None:
             raise InputError("a certificate about a fitted model has no rate to draw")

@@ -1,5 +1,6 @@
 """Holding a fitted scikit-learn model against the exact one."""
 
+import warnings
 from typing import Literal
 
 from numpy.typing import ArrayLike
@@ -8,7 +9,7 @@ from verified.api.issuing import signer_for
 from verified.api.model_comparison import ModelComparison
 from verified.api.proof import prove_model
 from verified.api.showing import Progress, showing_progress
-from verified.api.values import FilePath, checked_mode
+from verified.api.values import FilePath, Number, checked_mode
 from verified.libraries.scikit_learn.reading import read_estimator
 from verified.progress import announce
 
@@ -16,11 +17,12 @@ from verified.progress import announce
 def certify_model(
     model: object,
     X: object,
-    y: object,
+    y: object = None,
     X_test: object = None,
     sample_weight: ArrayLike | None = None,
     *,
     y_test: object = None,
+    atol: Number | None = None,
     arithmetic: Literal["auto", "arb"] = "auto",
     embed_data: bool | None = None,
     key: FilePath | None = None,
@@ -33,12 +35,13 @@ def certify_model(
     G, its score at v is within √(G·K(v, v)) of that point's (docs/models.md).
 
     Args:
-        model: a fitted LinearSVC or SVC, alone or in a Pipeline, a search such as GridSearchCV, or a
-            OneVsRestClassifier. It is not changed.
-        X, y: the data that it was fitted to.
+        model: any fitted estimator of sklearn.svm, alone or in wrappers such as a Pipeline, a search or a
+            CalibratedClassifierCV. It is not changed.
+        X, y (None): the data that it was fitted to. Only a OneClassSVM needs no y.
         X_test (X): the points on which to compare the predictions. The certificates disclose them.
         sample_weight (None): the weights that the SVM was fitted with.
-        y_test (None): the labels of `X_test`, for both models' accuracy.
+        y_test (None): the labels of `X_test`, for both models' accuracy, or their error in a regression.
+        atol (a thousandth of y's standard deviation): in a regression, predictions this near are the same.
         arithmetic ("auto"): "arb" proves in Arb alone, without trying float64 first.
         embed_data (None): whether the certificates hold X and y. By default they hold up to 1,000,000
             numbers, and so disclose them.
@@ -56,7 +59,10 @@ def certify_model(
     mode = checked_mode(arithmetic)
     with showing_progress(progress):
         announce("reading the model")
-        fitted = read_estimator(model, X, y, X_test, y_test, sample_weight)
+        fitted = read_estimator(model, X, y, X_test, y_test, sample_weight, atol)
         signer = signer_for(key, passphrase)
         proof = prove_model(fitted.model, fitted.predicted, mode)
-    return ModelComparison(fitted, proof, signer, embed_data, mode)
+    result = ModelComparison(fitted, proof, signer, embed_data, mode)
+    for text in result.warnings:
+        warnings.warn(text, stacklevel=2)
+    return result

@@ -82,6 +82,12 @@ class ClaimedModel:
         """The same three lists, against the optimum whose intercepts are nearest to the model's."""
         return Verdicts.of(self._claims.nearest or self._claims.predictions, self._test_count)
 
+    @property
+    def largest_difference(self) -> Pair | None:
+        """In a regression, the greatest distance between a prediction and the nearest exact model's."""
+        ends = (self._claims.nearest or self._claims.predictions).largest_difference
+        return None if ends is None else as_pair(ends)
+
 
 def as_decision_values(scores: Range) -> Range:
     """One score for each point is a vector, as in scikit-learn."""

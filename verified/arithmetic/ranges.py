@@ -1,7 +1,7 @@
 """Intervals with float ends, in which conclusions leave the arithmetic that proved them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,10 @@ class Range(NamedTuple):
         return Range(low, high)
 
     def rows(self, which: Mask) -> "Range":
-        return Range(self.low[which], self.high[which])
+        return self.at(which)
+
+    def at(self, key: Any) -> "Range":
+        return Range(self.low[key], self.high[key])
 
     @np.errstate(all="ignore")
     def approx_width(self) -> Floats:

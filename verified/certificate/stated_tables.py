@@ -10,11 +10,12 @@ from verified.certificate.locate import DataUnavailable, beside
 from verified.certificate.packing import pack_table, table_digest, unpack_table
 from verified.check.evidence import require
 from verified.data.files import read_rows
-from verified.data.indexed import class_numbers, indexed_features, target_table
+from verified.data.indexed import file_targets, indexed_features
 from verified.data.messages import Fixable
-from verified.data.options import ReadOptions
+from verified.data.options import ReadOptions, Targets
 from verified.errors import InputError
 from verified.problem.fits.tables import held
+from verified.problem.fits.tasks import TASKS
 
 _MOST_PACKED = 12_000_000  # numbers, which take up to 16 characters each with their columns
 
@@ -69,13 +70,18 @@ def _outside_tables(stated: dict[str, Any], folder: Path | None, given: object) 
         return
     if not isinstance(given, Path | None):
         raise DataUnavailable("give a whole model's data as a file, or in Python as (X, y)")
-    precomputed = stated["fits"][0]["kernel"]["name"] == "precomputed"
-    reading = ReadOptions(**stated["data"].get("reading", {}), kernel_matrix=precomputed)
+    first = stated["fits"][0]
+    precomputed = first["kernel"]["name"] == "precomputed"
+    targets: Targets = "classes" if stated["classes"] else "numbers"
+    if not TASKS[first["task"]["name"]].supervised:
+        targets = "none"
+    reading = ReadOptions(**stated["data"].get("reading", {}), kernel_matrix=precomputed, targets=targets)
     try:
         rows = read_rows(given or beside(folder, stated["data"].get("file")), reading)
         yield indexed_features(rows, reading, [])
+        if targets != "none":
+            yield file_targets(rows, targets, stated["classes"])
     except Fixable as error:  # an audit takes no reading flags
         raise DataUnavailable(error.without_advice().message) from None
     except InputError as error:
         raise DataUnavailable(error.message) from None
-    yield target_table(class_numbers(rows, stated["classes"]))

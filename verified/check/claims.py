@@ -87,22 +87,26 @@ class FitClaims:
 class VerdictClaims:
     """The model predicts as the exact one does, but on the test points in `different`, where it does not.
 
-    Nothing is said of those in `undecided`. `right` is a range for the exact model's right predictions.
+    Nothing is said of those in `undecided`. `right` is a range for the exact model's right predictions,
+    `error` for its mean squared error, and `largest_difference` for how far its scores are from the model's.
     """
 
     different: tuple[int, ...]
     undecided: tuple[int, ...]
     right: Rationals | None = None
+    error: Rationals | None = None
+    largest_difference: Rationals | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class ModelClaims:
     """`predictions` hold for every optimum, and `nearest` for the one whose intercepts are nearest.
 
-    `model_right` is a range for the stored model's right predictions.
+    `model_right` and `model_error` are ranges for the stored model's right predictions and its error.
     """
 
     predictions: VerdictClaims
     fits: tuple[FitClaims, ...]
     nearest: VerdictClaims | None = None
     model_right: Rationals | None = None
+    model_error: Rationals | None = None

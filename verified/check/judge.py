@@ -172,6 +172,8 @@ def compare_model(claims: ModelClaims, found: ModelConclusions) -> list[Finding]
         findings += _compare_verdicts("nearest", claims.nearest, found.nearest_scores, found)
     if claims.model_right is not None:
         findings.append(_around("model_right", claims.model_right, found.right(found.model_scores)))
+    if claims.model_error is not None:
+        findings.append(_around("model_error", claims.model_error, found.error(found.model_scores)))
     worst: dict[str, Finding] = {}
     for each in findings:
         so_far = worst.setdefault(each.claim, each)
@@ -202,6 +204,12 @@ def _compare_verdicts(
     yield Finding.of(name, proved, refuted)
     if claims.right is not None:
         yield _around(f"{name}.right", claims.right, found.right(scores))
+    if claims.error is not None:
+        yield _around(f"{name}.error", claims.error, found.error(scores))
+    if claims.largest_difference is not None:
+        yield _around(
+            f"{name}.largest_difference", claims.largest_difference, found.largest_difference(scores)
+        )
 
 
 def _on_bound(

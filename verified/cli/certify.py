@@ -4,13 +4,13 @@ import argparse
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 from verified.certificate.document import dumps
 from verified.certificate.keys import Signer, load_signer
 from verified.certificate.saving import check_output, kept_notice, save_certificate
-from verified.cli.exit_status import INCONCLUSIVE, SUCCESS
 from verified.cli.flags import NAMED_ORDERS
 from verified.cli.invocation import audit_command, lies_beside
 from verified.cli.progress import progress
@@ -19,7 +19,7 @@ from verified.data.named import BUNDLED, canonical_name
 from verified.errors import InputError
 from verified.files import same_file
 from verified.progress import announce, listening
-from verified.report.plot import check_plot_path
+from verified.report.drawing import check_plot_path
 from verified.report.rows import Row, Section
 from verified.report.terminal import as_text
 from verified.wording import with_flags
@@ -42,15 +42,13 @@ def certify(args: argparse.Namespace, read_question: Callable[[argparse.Namespac
         answer = question.answer(signer)
         announce("writing the certificate")
         written = Written(destination, _saved(answer, destination), args.plot, signer)
-        if args.plot is not None:
-            announce("drawing the plot")
-            _plot(answer, destination.out, args.plot)
+        _write_the_rest(answer, destination.out, args.plot)
         if args.json:
             report = dumps(_as_json(answer, written)).decode()
         else:
             report = as_text([*answer.sections(), written.section()]) + "\n"
     print(report, end="")
-    return SUCCESS if answer.inconclusive is None else INCONCLUSIVE
+    return answer.exit_status()
 
 
 @dataclass(frozen=True)
@@ -111,11 +109,16 @@ def _saved(answer: Answer, destination: Destination) -> dict[Path, Path]:
     return kept
 
 
-def _plot(answer: Answer, out: Path, plot: Path) -> None:
+def _write_the_rest(answer: Answer, out: Path, plot: Path | None) -> None:
     try:
-        answer.plot(plot)
+        missing = "exact model"
+        answer.write_more()
+        if plot is not None:
+            announce("drawing the plot")
+            missing = "plot"
+            answer.plot(plot)
     except InputError as error:
-        raise InputError(f"wrote {out}, but no plot: ", error.message) from None
+        raise InputError(f"wrote {out}, but no {missing}: ", error.message) from None
 
 
 def _as_json(answer: Answer, written: Written) -> dict[str, Any]:
@@ -130,19 +133,21 @@ def _as_json(answer: Answer, written: Written) -> dict[str, Any]:
 def _check_outputs(out: Path | None, args: argparse.Namespace) -> None:
     if str(out) == "-":
         raise InputError("--out takes a file; --json prints the claims")
-    for path in filter(None, (out, args.plot)):
+    outputs = {"--out": out, "--plot": args.plot, "--write-exact": args.write_exact}
+    given = {flag: path for flag, path in outputs.items() if path is not None}
+    for path in given.values():
         check_output(path, _input_paths(args))
+    for first, second in combinations(given, 2):
+        if same_file(given[first], given[second]):
+            raise InputError(f"{first} and {second} name the same file")
     if args.plot is not None:
-        if out is not None and same_file(out, args.plot):
-            raise InputError("--out and --plot name the same file")
         check_plot_path(args.plot)
 
 
 def _input_paths(args: argparse.Namespace) -> list[Path]:
-    """Every flag that takes a path names an input, but for the two outputs."""
-    paths = [
-        path for name, path in vars(args).items() if isinstance(path, Path) and name not in ("out", "plot")
-    ]
+    """Every flag that takes a path names an input, but for the outputs."""
+    outputs = ("out", "plot", "write_exact")
+    paths = [path for name, path in vars(args).items() if isinstance(path, Path) and name not in outputs]
     paths += args.reference or ()
     if args.order not in (None, *NAMED_ORDERS):
         paths.append(Path(args.order))

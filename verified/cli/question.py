@@ -7,7 +7,7 @@ from typing import Any
 
 from verified.api.contents import Contents
 from verified.certificate.keys import Signer
-from verified.errors import InputError
+from verified.cli.exit_status import INCONCLUSIVE, SUCCESS
 from verified.report.rows import Section
 from verified.wording import Text
 
@@ -25,8 +25,14 @@ class Answer(ABC):
     def as_json(self) -> dict[str, Any]:
         """Return the fields that only this kind of answer has."""
 
-    def plot(self, path: Path) -> None:
-        raise InputError("this answer has no picture")
+    @abstractmethod
+    def plot(self, path: Path) -> None: ...
+
+    def write_more(self) -> None:  # noqa: B027 (most answers have nothing more)
+        """Write any other file that was asked for."""
+
+    def exit_status(self) -> int:
+        return SUCCESS if self.inconclusive is None else INCONCLUSIVE
 
 
 @dataclass(frozen=True)

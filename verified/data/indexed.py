@@ -12,7 +12,7 @@ from verified.data import limits
 from verified.data.cells import unquoted
 from verified.data.labels import class_key, label_values
 from verified.data.loaded import LabelledRows
-from verified.data.options import ReadOptions
+from verified.data.options import ReadOptions, Targets
 from verified.data.symmetric import symmetrized
 from verified.errors import InputError
 from verified.memory import require_memory
@@ -71,6 +71,13 @@ def real_targets(rows: LabelledRows) -> Rationals:
     """Return exactly the numbers that the labels spell, as a table of one column."""
     places = np.flatnonzero(rows.complete) + 1
     return label_values(rows.labels, rows.decimal, rows.grouping, lambda at: f"row {places[at]}")[:, None]
+
+
+def file_targets(rows: LabelledRows, targets: Targets, names: Sequence[str]) -> Rationals:
+    """Return the table of targets. `names` are those of the classes. Without targets, it holds ones."""
+    if targets == "none":
+        return Rationals(np.ones((len(rows.labels), 1)))
+    return real_targets(rows) if targets == "numbers" else target_table(class_numbers(rows, names))
 
 
 def target_table(numbers: Indices) -> Rationals:

@@ -13,6 +13,7 @@ from verified.arithmetic.sparse import SparseRationals
 from verified.data import limits
 from verified.data.content import read_content
 from verified.data.messages import counted, naming_file, quoted
+from verified.data.options import Targets
 from verified.data.text import decode, split_lines
 from verified.errors import InputError
 from verified.memory import require_memory
@@ -23,6 +24,16 @@ _LOSSES: dict[str, Loss] = {
     "L2R_L1LOSS_SVC_DUAL": HINGE,
     "L2R_L2LOSS_SVC_DUAL": SQUARED_HINGE,
     "L2R_L2LOSS_SVC": SQUARED_HINGE,
+    "L2R_L1LOSS_SVR_DUAL": HINGE,
+    "L2R_L2LOSS_SVR_DUAL": SQUARED_HINGE,
+    "L2R_L2LOSS_SVR": SQUARED_HINGE,
+}
+_TYPES: dict[str, Targets] = {
+    "c_svc": "classes",
+    "nu_svc": "classes",
+    "epsilon_svr": "numbers",
+    "nu_svr": "numbers",
+    "one_class": "none",
 }
 _LINEAR_FIELDS = {"solver_type", "nr_class", "label", "nr_feature", "bias", "rho"}
 _KERNEL_FIELDS = {"svm_type", "kernel_type", "degree", "gamma", "coef0", "nr_class", "total_sv", "rho"}
@@ -33,26 +44,33 @@ Lines = list[tuple[int, list[str]]]
 
 
 @dataclass(frozen=True, eq=False)
-class LiblinearModel:
-    """A row of weights for each class, or one row for the first of two. Column j is the index j + 1."""
+class ModelFile:
+    """`fields` is the header as it is spelled, and `kind` its first word. Only a classifier has `labels`."""
 
+    fields: dict[str, list[str]]
+    kind: str
+    targets: Targets
     labels: list[str]
-    loss: Loss
-    bias: fmpq  # 0 without one
-    weights: Rationals
     intercepts: list[fmpq]
 
 
 @dataclass(frozen=True, eq=False)
-class LibsvmModel:
+class LiblinearModel(ModelFile):
+    """A row of weights for each of more than two classes, or else one row. Column j is the index j + 1."""
+
+    loss: Loss
+    bias: fmpq  # 0 without one
+    weights: Rationals
+
+
+@dataclass(frozen=True, eq=False)
+class LibsvmModel(ModelFile):
     """Support vectors by class, with their indices as columns, and a coefficient for each other class."""
 
-    labels: list[str]
     kernel: Kernel
     counts: list[int]
     vectors: SparseRationals
     coefficients: Rationals
-    intercepts: list[fmpq]
 
 
 def read_model(path: Path) -> LiblinearModel | LibsvmModel:
@@ -89,6 +107,10 @@ class _Header:
             self._fields[name] = line, words
         raise InputError(f"the line {last!r} is missing, so the file may be cut short")
 
+    @property
+    def spelled(self) -> dict[str, list[str]]:
+        return {name: words for name, (_, words) in self._fields.items()}
+
     def words(self, name: str, count: int = 1) -> list[str]:
         if name not in self._fields:
             raise InputError(f"the field {name} is missing")
@@ -123,8 +145,13 @@ def _liblinear(lines: Lines) -> LiblinearModel:
     header = _Header(lines, _LINEAR_FIELDS, "w")
     (solver,) = header.words("solver_type")
     if solver not in _LOSSES:
-        raise InputError(f"the solver {quoted(solver)} {_other_solver(solver)}; train with -s 1, 2 or 3")
-    labels, (width,), (bias,) = header.labels(), header.wholes("nr_feature"), header.numbers("bias")
+        raise InputError(
+            f"the solver {quoted(solver)} {_other_solver(solver)}; train with -s 1, 2, 3, 11, 12 or 13"
+        )
+    targets: Targets = "numbers" if "SVR" in solver else "classes"
+    labels = header.labels() if targets == "classes" else []
+    (width,) = header.wholes("nr_feature")
+    (bias,) = header.numbers("bias")
     scores = len(labels) if len(labels) > 2 else 1
     table = []
     for line, words in header.rows(width + (bias >= 0)):
@@ -133,27 +160,31 @@ def _liblinear(lines: Lines) -> LiblinearModel:
         table.append([_number(word, line) for word in words])
     intercepts = [weight * bias for weight in table.pop()] if bias >= 0 else [fmpq(0)] * scores
     weights = Rationals.of_fractions(np.array(table, dtype=object).reshape(width, scores).T)
-    return LiblinearModel(labels, _LOSSES[solver], max(bias, fmpq(0)), weights, intercepts)
+    return LiblinearModel(
+        header.spelled, solver, targets, labels, intercepts, _LOSSES[solver], max(bias, fmpq(0)), weights
+    )
 
 
 def _other_solver(solver: str) -> str:
     reasons = {
         "_LR": "is for logistic regression",
-        "SVR": "is for regression",
         "L1R_": "has an L1 penalty, whose optimum need not be unique",
         "MCSVM": "couples the classes in one problem",
-        "ONECLASS": "has one class",
+        "ONECLASS": "has one class, which is read from LIBSVM's -s 2",
     }
     return next((reason for mark, reason in reasons.items() if mark in solver), "is unknown")
 
 
 def _libsvm(lines: Lines) -> LibsvmModel:
     header = _Header(lines, _KERNEL_FIELDS, "SV")
-    if (kind := header.words("svm_type")[0]) != "c_svc":
-        raise InputError(f"the type {quoted(kind)} solves another problem than C-SVC; train with -s 0")
-    kernel, labels = _kernel(header), header.labels()
-    classes, (total,) = len(labels), header.wholes("total_sv")
-    counts = header.wholes("nr_sv", classes)
+    (kind,) = header.words("svm_type")
+    if kind not in _TYPES:
+        raise InputError(f"the type {quoted(kind)} is unknown")
+    kernel = _kernel(header)
+    labels = header.labels() if _TYPES[kind] == "classes" else []
+    classes = len(labels) or 2  # as the other types are written
+    (total,) = header.wholes("total_sv")
+    counts = header.wholes("nr_sv", classes) if labels else [total]
     if sum(counts) != total:
         raise InputError(f"nr_sv adds up to {sum(counts):,}, but total_sv is {total:,}")
     coefficients, rows, columns, values = [], [], [], []
@@ -173,7 +204,7 @@ def _libsvm(lines: Lines) -> LibsvmModel:
     vectors = SparseRationals.of_entries(rows, columns, entries, (total, max(columns, default=0) + 1))
     table = Rationals.of_fractions(np.array(coefficients, dtype=object).reshape(total, classes - 1).T)
     intercepts = [-rho for rho in header.numbers("rho", classes * (classes - 1) // 2)]
-    return LibsvmModel(labels, kernel, counts, vectors, table, intercepts)
+    return LibsvmModel(header.spelled, kind, _TYPES[kind], labels, intercepts, kernel, counts, vectors, table)
 
 
 def _kernel(header: _Header) -> Kernel:

@@ -1,7 +1,8 @@
 """What a model file of LIBLINEAR or LIBSVM was meant to solve, on the data that it was trained on."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,81 +13,146 @@ from verified.arithmetic.sparse import SparseRationals, Table
 from verified.certificate.problem_json import Source
 from verified.data.arguments import number
 from verified.data.files import read_rows
-from verified.data.indexed import by_index, class_numbers, indexed_features, target_table
+from verified.data.indexed import by_index, class_numbers, file_targets, indexed_features
 from verified.data.labels import class_key
 from verified.data.loaded import LabelledRows
 from verified.data.messages import counted, listed, quoted
-from verified.data.model_files import LiblinearModel, LibsvmModel, read_model
+from verified.data.model_files import LiblinearModel, LibsvmModel, ModelFile, read_model
 from verified.data.options import ReadOptions
 from verified.errors import InputError
+from verified.libraries.file_writing import liblinear_file, libsvm_file
 from verified.libraries.liblinear import against_the_rest, rule_against_the_rest, weight_solutions
-from verified.libraries.libsvm import pairs_of_classes, support_solutions
-from verified.libraries.precomputed import ridge_warnings, with_needed_ridge
-from verified.libraries.record import LibraryFit
-from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
-from verified.problem.fits.rules import Rule, Votes
+from verified.libraries.libsvm import nu_pairs_of_classes, pairs_of_classes, stored_fit, support_solutions
+from verified.libraries.precomputed import with_needed_ridge
+from verified.libraries.record import LibraryFit, SolverFacts
+from verified.libraries.tolerance import with_tolerance
+from verified.problem.fits.fitted_model import FittedModel, Objective, StoredSolution
+from verified.problem.fits.rules import Rule, Signs, Value, Votes
 from verified.problem.fits.tables import held
+from verified.problem.fits.tasks import Classification, NuRegression, OneClass, Regression, Task
 from verified.problem.svm import Kernel
 from verified.report.numerals import equation
+from verified.wording import Option, Text
+
+_DEFAULTS = {"C": "1", "epsilon": "0.1", "nu": "0.5"}  # of both libraries
+_SYMBOLS = {"C": "C", "epsilon": "ε", "nu": "ν"}
+_USUAL_TOLERANCE = 1e-3  # of LIBSVM
+
+
+@dataclass(frozen=True, eq=False)
+class Unrecorded:
+    """The options of the training that no file records. A parameter that is not given has its default."""
+
+    parameters: Mapping[str, object]
+    class_weight: Mapping[str, str] | None = None
+    sample_weights: Rationals | None = None
+
+    def value(self, name: str) -> fmpq:
+        return number(name, self.parameters.get(name, _DEFAULTS[name]))
 
 
 def read_model_files(
-    path: Path,
-    data: Path,
-    test: Path | None,
-    reading: ReadOptions,
-    cost: fmpq | None,
-    class_weight: Mapping[str, str] | None,
-    sample_weights: Rationals | None,
+    path: Path, data: Path, test: Path | None, reading: ReadOptions, options: Unrecorded, atol: object = None
 ) -> LibraryFit:
-    """`cost` is C, or None for the libraries' default."""
     stored = read_model(path)
-    C = fmpq(1) if cost is None else cost
     precomputed = isinstance(stored, LibsvmModel) and stored.kernel.name == "precomputed"
-    reading = replace(reading, kernel_matrix=precomputed)
+    reading = replace(reading, kernel_matrix=precomputed, targets=stored.targets)
     rows = read_rows(data, reading)
     notes = list(rows.notes)
-    classes = _training_classes(rows, stored.labels)
-    targets = target_table(classes)
+    classes = _training_classes(rows, stored.labels) if stored.labels else np.zeros(len(rows.labels), np.intp)
+    targets = file_targets(rows, stored.targets, stored.labels)
     examples = indexed_features(rows, reading, notes)
-    weights = _weight_table(sample_weights, rows)
-    class_weights = _class_weights(class_weight, stored.labels)
+    weights = _weight_table(options.sample_weights, rows)
 
     points = held(rows.features) if reading.symmetrize else None  # predictions are from the rows as given
-    truth = targets
+    truth = None if stored.targets == "none" else targets
     if test is not None:
         tested = _read_test(test, reading, rows)
         points = held(_by_example(by_index(tested), rows) if precomputed else by_index(tested))
-        truth = target_table(class_numbers(tested, stored.labels))
+        truth = None if stored.targets == "none" else file_targets(tested, stored.targets, stored.labels)
 
-    rule: Rule
+    tasks, rule = _tasks(stored, options)
     if isinstance(stored, LiblinearModel):
-        library = "LIBLINEAR"
-        tasks = against_the_rest(C, range(len(stored.labels)), class_weights)
         objectives = [Objective(task, Kernel("linear"), stored.loss, stored.bias) for task in tasks]
         solutions = _liblinear_solutions(stored)
-        rule = rule_against_the_rest(len(tasks))
+        rebuild = partial(liblinear_file, stored)
     else:
-        library = "LIBSVM"
-        tasks = pairs_of_classes(C, range(len(stored.labels)), class_weights)
         objectives = [Objective(task, stored.kernel, free_intercept=True) for task in tasks]
         solutions = _libsvm_solutions(stored, rows, classes)
-        rule = Votes()
+        rebuild = partial(libsvm_file, stored, examples, classes, rows.indices)
     fits = tuple(
-        with_needed_ridge(Fit(objective, solution, examples, targets, weights, points))
+        with_needed_ridge(stored_fit(objective, solution, examples, targets, weights, points))
         for objective, solution in zip(objectives, solutions, strict=True)
     )
-    model = FittedModel(fits, rule, tuple(stored.labels), truth)
-    how = "assumed" if cost is None else "as given"
+    used = _used_options(tasks[0], options, stored.kind)
+    if "probA" in stored.fields and stored.labels:
+        notes.append("the claims are for svm-predict -b 0; with -b 1 it predicts by fitted probabilities")
     return LibraryFit(
-        name=f"{path.name}, from {library}",
-        model=model,
+        name=f"{path.name}, from {'LIBLINEAR' if isinstance(stored, LiblinearModel) else 'LIBSVM'}",
+        model=FittedModel(fits, with_tolerance(rule, targets, atol), tuple(stored.labels), truth),
         points=(test or data).name,
-        notes=(f"{equation('C', C)} is {how}: a model file records neither C nor weights", *notes),
-        warnings=tuple(ridge_warnings(model)),
+        rebuild=rebuild,
+        facts=_facts(stored, options, used),
+        notes=(_assumptions(options, used), *notes),
+        warnings=tuple(_other_width(stored, rows)),
         source=Source.of_file(data, reading),
         inputs=tuple(filter(None, (path, data, test))),
     )
+
+
+def _tasks(stored: ModelFile, options: Unrecorded) -> tuple[Sequence[Task], Rule]:
+    classes = range(len(stored.labels))
+    C = options.value("C")
+    match stored.kind:
+        case "c_svc":
+            return pairs_of_classes(C, classes, _class_weights(options.class_weight, stored.labels)), Votes()
+        case "nu_svc":
+            return nu_pairs_of_classes(options.value("nu"), classes), Votes()
+        case "one_class":
+            return [OneClass(options.value("nu"))], Signs()
+        case "nu_svr":
+            return [NuRegression(C, options.value("nu"))], Value()
+    if stored.targets == "numbers":
+        return [Regression(C, options.value("epsilon"))], Value()
+    tasks = against_the_rest(C, classes, _class_weights(options.class_weight, stored.labels))
+    return tasks, rule_against_the_rest(len(tasks))
+
+
+def _used_options(task: Task, options: Unrecorded, kind: str) -> list[str]:
+    """Return the options that this task has, and refuse any other that is given."""
+    used = [name for name, symbol in _SYMBOLS.items() if symbol in task.parameters()]
+    if isinstance(task, Classification):
+        used.append("class_weight")
+    given = [*options.parameters, *(["class_weight"] if options.class_weight else [])]
+    for name in given:
+        if name not in used:
+            raise InputError(Option(name), f" does not apply to a model of the type {kind}")
+    return used
+
+
+def _assumptions(options: Unrecorded, used: list[str]) -> str:
+    names = [name for name in used if name in _SYMBOLS]
+    values = []
+    for name in names:
+        how = "as given" if name in options.parameters else "assumed"
+        values.append(f"{equation(_SYMBOLS[name], options.value(name))} is {how}")
+    symbols = ", ".join(_SYMBOLS[name] for name in names)
+    return f"{' and '.join(values)}: a model file records neither {symbols} nor weights"
+
+
+def _facts(stored: ModelFile, options: Unrecorded, used: list[str]) -> SolverFacts:
+    """A file does not say how far its solver went. The usual is taken for granted only to test a guess."""
+    guesses_a_tube = stored.targets == "numbers" and not options.parameters.keys() >= set(used) - {"C"}
+    is_primal = isinstance(stored, LiblinearModel) and not stored.kind.endswith("_DUAL")
+    return SolverFacts((*used, "sample_weight"), _USUAL_TOLERANCE if guesses_a_tube else None, is_primal)
+
+
+def _other_width(stored: ModelFile, rows: LabelledRows) -> list[Text]:
+    width = max(rows.indices, default=0)
+    if not isinstance(stored, LiblinearModel) or width == stored.weights.shape[1]:
+        return []
+    own = counted(stored.weights.shape[1], "feature")
+    return [f"the model was fitted to {own}, but the data have {width:,}; give its training data"]
 
 
 def _training_classes(rows: LabelledRows, names: list[str]) -> Indices:

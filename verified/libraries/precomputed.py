@@ -5,17 +5,15 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
-from verified.arithmetic.numbers import nearest_float, round_up, to_rational
+from verified.arithmetic.numbers import round_up, to_rational
 from verified.arithmetic.rationals import Floats
 from verified.check.optimum.bordered import kernel_rows
 from verified.errors import InputError
-from verified.problem.fits.fitted_model import Fit, FittedModel
+from verified.problem.fits.fitted_model import Fit
 
 _EPSILON = 2.0**-52
 _INDEFINITE = 1e-6  # a negative eigenvalue past this share of the largest is no rounding, even of float32
-# Shares of a margin: well below the solvers' tolerances, and enough to answer another question.
-_HARMLESS_RIDGE = 1e-6
-_LARGEST_RIDGE = 0.01
+_LARGEST_RIDGE = 0.01  # of a margin; past that, the exact model would answer another question
 
 
 def with_needed_ridge(fit: Fit) -> Fit:
@@ -25,19 +23,12 @@ def with_needed_ridge(fit: Fit) -> Fit:
     ridge = _needed_ridge(kernel_rows(fit)[0].nearest, fit.test_count)
     kernel = replace(fit.objective.kernel, ridge=ridge)
     ridged = replace(fit, objective=replace(fit.objective, kernel=kernel))
-    if _ridge_share(ridged) > _LARGEST_RIDGE:
+    if ridged.approx_ridge_share > _LARGEST_RIDGE:
         raise InputError(
             "the precomputed kernel is singular, and the ridge for its proof would change the problem; "
             "fit on the features with a linear kernel, scale the kernel or lower C"
         )
     return ridged
-
-
-def ridge_warnings(model: FittedModel) -> list[str]:
-    if max(map(_ridge_share, model.fits)) <= _HARMLESS_RIDGE:
-        return []
-    remedy = "fit on the features with kernel='linear', scale the kernel or lower C"
-    return [f"the ridge is large enough to move the exact scores; {remedy}"]
 
 
 def _needed_ridge(matrix: Floats, test_count: int) -> fmpq:
@@ -51,9 +42,3 @@ def _needed_ridge(matrix: Floats, test_count: int) -> fmpq:
     if spectrum[0] > room:
         return fmpq(0)
     return round_up(to_rational(room - 2 * min(spectrum[0], 0.0)), 1)
-
-
-def _ridge_share(fit: Fit) -> float:
-    """Return the most that the ridge adds to an example's own margin."""
-    ridge = fit.objective.kernel.ridge
-    return nearest_float(ridge) * float(fit.rows.costs.nearest.max()) if ridge else 0.0

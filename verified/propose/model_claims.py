@@ -12,8 +12,10 @@ from verified.check.claims import FitClaims, ModelClaims, VerdictClaims
 from verified.check.optimum.exact_model import FitConclusions
 from verified.check.optimum.predictions import ModelConclusions, VerdictMasks
 from verified.errors import InputError
+from verified.problem.fits.rules import Value
 
 _FLAT_DIGITS = 6
+_LARGEST = 1e300
 _TOO_LARGE = "the scores or the objective overflow; scale the features, or lower C"
 
 
@@ -27,12 +29,12 @@ def unlike_its_library(found: ModelConclusions, predicted: Rationals | None) -> 
 
 def whole_model_claims(found: ModelConclusions, withheld: Mask) -> ModelClaims:
     """Nothing is claimed of the `withheld` test points."""
-    return ModelClaims(
-        predictions=_verdicts(found.agreement(found.exact_scores), withheld, found.right(found.exact_scores)),
-        fits=tuple(replace(_fit_claims(each), flat=_rounded_inward(each.flat)) for each in found.fits),
-        nearest=_verdicts(found.nearest_agreement, withheld, found.right(found.nearest_scores)),
-        model_right=_counts(found.right(found.model_scores), int(withheld.sum())),
-    )
+    fits = tuple(replace(_fit_claims(each), flat=_rounded_inward(each.flat)) for each in found.fits)
+    every = _measured(_verdicts(found.agreement(found.exact_scores), withheld), found, found.exact_scores)
+    nearest = _measured(_verdicts(found.nearest_agreement, withheld), found, found.nearest_scores)
+    if isinstance(found.model.rule, Value):
+        return ModelClaims(every, fits, nearest, model_error=_if_finite(found.error(found.model_scores)))
+    return ModelClaims(every, fits, nearest, _counts(found.right(found.model_scores), int(withheld.sum())))
 
 
 def binary_model_claims(found: ModelConclusions) -> ModelClaims:
@@ -46,7 +48,7 @@ def binary_model_claims(found: ModelConclusions) -> ModelClaims:
     agreement = VerdictMasks(
         *found.model.rule.verdicts(found.model.tasks, listed[0], listed[1], found.arithmetic)
     )
-    return ModelClaims(_verdicts(agreement, np.zeros_like(agreement.same), None), (claims,))
+    return ModelClaims(_verdicts(agreement, np.zeros_like(agreement.same)), (claims,))
 
 
 def _fit_claims(found: FitConclusions) -> FitClaims:
@@ -55,15 +57,27 @@ def _fit_claims(found: FitConclusions) -> FitClaims:
         excess=_not_negative(found.excess),
         at_lower=np.flatnonzero(found.at_lower),
         at_upper=np.flatnonzero(found.at_upper),
-        intercept=_rounded(found.intercept),
-        distance=None if found.distance is None else _not_negative(found.distance),
+        intercept=_rounded(found.intercept) if np.max(np.abs(found.intercept)) < _LARGEST else None,
+        distance=_if_finite(found.distance),
     )
 
 
-def _verdicts(agreement: VerdictMasks, withheld: Mask, right: Range | None) -> VerdictClaims:
+def _verdicts(agreement: VerdictMasks, withheld: Mask) -> VerdictClaims:
     different = np.flatnonzero(agreement.different & ~withheld)
     undecided = np.flatnonzero(~agreement.same & ~agreement.different | withheld)
-    return VerdictClaims(tuple(different.tolist()), tuple(undecided.tolist()), _counts(right, 0))
+    return VerdictClaims(tuple(different.tolist()), tuple(undecided.tolist()))
+
+
+def _measured(verdicts: VerdictClaims, found: ModelConclusions, scores: Range) -> VerdictClaims:
+    if not isinstance(found.model.rule, Value):
+        return replace(verdicts, right=_counts(found.right(scores), 0))
+    largest = _if_finite(found.largest_difference(scores))
+    return replace(verdicts, error=_if_finite(found.error(scores)), largest_difference=largest)
+
+
+def _if_finite(ends: Range | None) -> Rationals | None:
+    """Round a range of values that are not negative. One without an end is not claimed."""
+    return None if ends is None or not np.max(ends.high) < _LARGEST else _not_negative(ends)
 
 
 def _counts(ends: Range | None, doubtful: int) -> Rationals | None:
@@ -89,7 +103,7 @@ def _rounded(ends: Range) -> Rationals:
     low = np.atleast_1d(ends.low)
     high = np.atleast_1d(ends.high)
     size = np.maximum(np.abs(low), np.abs(high))
-    if not np.all(size < 1e300):
+    if not np.all(size < _LARGEST):
         raise InputError(_TOO_LARGE)
     powers = np.floor(np.log10(np.maximum((high - low) / 100, 1e-14 * size) + 1e-300)).astype(int)
     units = {power: fmpq(10) ** power for power in set(powers.tolist())}

@@ -13,6 +13,8 @@ from verified.report.model_claims import claim_rows, headline, problem_row, row_
 from verified.report.rows import Row, Section
 from verified.wording import Text
 
+_HARMLESS_RIDGE = 1e-6  # of a margin, well below the solvers' tolerances
+
 
 def comparison_sections(
     model_row: Row, points: str, claims: ModelClaims, found: ModelConclusions, withheld: Mask
@@ -26,8 +28,12 @@ def comparison_sections(
         notes.append(
             "the kernel is singular to rounding, and the proof needs a definite one: hence the ridge"
         )
+    about = [Row(model_row.label, model_row.text, notes), problem_row(outline)]
+    if max(fit.approx_ridge_share for fit in found.model.fits) > _HARMLESS_RIDGE:
+        remedy = "fit on the features with kernel='linear', scale the kernel or lower C"
+        about.insert(0, Row("Warning", f"the ridge is large enough to move the exact scores; {remedy}"))
     return [
-        Section(f"{opening}.", [Row(model_row.label, model_row.text, notes), problem_row(outline)]),
+        Section(f"{opening}.", about),
         Section("Proved", claim_rows(claims, outline, points, _reasons(found, withheld))),
         Section("Measured in floats, not proved", _nearly_flat_rows(found)),
     ]
@@ -46,8 +52,12 @@ def _reasons(found: ModelConclusions, withheld: Mask) -> list[Text]:
     reasons: list[Text] = []
     if tied:
         reasons.append(f"at a tie, to within {TIE:.0e} of a score: {row_list(tied)}")
-    if short:
-        widest = open_widths(found).max()
+    if tied and not found.model.tasks[0].supervised:
+        reasons.append("with one class, each free support vector scores exactly 0, and so is a tie")
+    widest = open_widths(found).max(initial=0)
+    if short and widest == np.inf:
+        reasons.append("the exact scores have no bound: the margin may be 0, or the intercept infinite")
+    elif short:
         reasons.append(
             f"the search fell short, and knows a score only to within {widest:.2g}: {row_list(short)}"
         )

@@ -5,13 +5,15 @@ from __future__ import annotations
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from verified.certificate.saving import kept_notice
 from verified.errors import InputError
-from verified.files import read_at_most
-from verified.report.text import printable
+from verified.files import check_writable, read_at_most, write_atomically
+from verified.report.text import printable, tell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,6 +59,30 @@ def new_figure(width: float, height: float) -> Iterator[Figure]:
 
     with matplotlib.style.context(["default", _STYLE]):
         yield Figure(figsize=(width, height), layout="constrained")
+
+
+def check_plot_path(path: Path | None) -> None:
+    """Raise now the InputError that `picture` would raise after the long work."""
+    if path is not None and path.suffix[1:].lower() not in _METADATA:
+        raise InputError(f"cannot draw {path}: the name must end in .png, .pdf or .svg")
+    if not can_draw():
+        raise InputError(f"cannot draw {path or 'the plot'}: {NEEDS_MATPLOTLIB}")
+    if path is not None:
+        check_writable(path)
+
+
+@contextmanager
+def picture(width: float, height: float, path: Path | None) -> Iterator[Figure]:
+    """Yield a new figure, and then write it to any path. A file there that is not ours is kept beside it."""
+    check_plot_path(path)
+    with new_figure(width, height) as figure:
+        yield figure
+        if path is not None:
+            content = rendered(figure, path.suffix[1:].lower())
+            if kept := write_atomically(path, content, replaceable=is_ours):
+                tell(kept_notice(path, kept))
+    # Without this a notebook shows the figure only if pyplot happens to be in use.
+    vars(figure)["_repr_png_"] = partial(rendered, figure, "png")
 
 
 def rendered(figure: Figure, file_format: str) -> bytes:

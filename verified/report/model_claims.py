@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from flint import fmpq
 
-from verified.arithmetic.numbers import round_down, round_up
+from verified.arithmetic.numbers import float_above, nearest_float, round_down, round_up, to_rational
 from verified.arithmetic.rationals import Rationals
 from verified.check.claims import FitClaims, ModelClaims, VerdictClaims
 from verified.data.messages import counted, listed, quoted
 from verified.problem.fits.fitted_model import Objective
 from verified.problem.fits.outline import Outline
+from verified.problem.fits.rules import EachMember, Signs, Value
+from verified.problem.fits.tasks import NuClassification
 from verified.report.numerals import equation, lower_bound, upper_bound
 from verified.report.problem import kernel_words, loss_words
 from verified.report.rows import Row
@@ -17,6 +19,7 @@ from verified.wording import Text
 
 _SHOWN_DIGITS = 4
 _OPTIMUM_DIGITS = 12
+_TINY = fmpq(1, 1000)  # a norm of weights, with costs near 1
 
 
 def no_rate(objective: Objective) -> str:
@@ -31,13 +34,21 @@ def headline(claims: ModelClaims, outline: Outline) -> str:
     different = len(verdicts.different)
     undecided = len(verdicts.undecided)
     total = outline.tests
-    # One binary problem of several decides only the sign of one score.
-    noun = "prediction" if outline.problems == len(outline.objectives) else "sign"
+    title = outline.objectives[0].task.title
+    exact = f"the nearest exact {title}'s" if _flat_fits(claims) else f"the exact {title}'s"
+    noun = _noun(outline)
     whole = counted(total, noun)
-    exact = "the nearest exact SVM's" if _flat_fits(claims) else "the exact SVM's"
+    if (norm := _vanishing_weights(claims, outline)) is not None:
+        return f"ν is too small: the exact weights are proved tiny, at most {norm}, so the {noun}s are noise"
     if undecided >= total:
         return f"No {noun} could be decided"
     open_ones = f", and {undecided:,} {'is' if undecided == 1 else 'are'} undecided" if undecided else ""
+    if verdicts.largest_difference is not None:
+        most = upper_bound(round_up(verdicts.largest_difference.exact()[1], 2))
+        if not different:
+            return f"Every {noun} is within {most} of {exact}"
+        beyond = f"{different:,} of {total:,} differ by more than the tolerance"
+        return f"The {noun}s are up to {most} from {exact}, and {beyond}"
     if different:
         return f"{different:,} of {whole} {'differs' if different == 1 else 'differ'} from {exact}{open_ones}"
     if undecided:
@@ -47,9 +58,7 @@ def headline(claims: ModelClaims, outline: Outline) -> str:
 
 def problem_row(outline: Outline) -> Row:
     titles = list(dict.fromkeys(_title(objective, outline) for objective in outline.objectives))
-    remarks = []
-    if len(outline.objectives) > 1:
-        remarks.append(f"{outline.problems:,} binary problems; the class with the {outline.rule.name} wins")
+    remarks = list(_rule_words(outline))
     if len(titles) > 1:
         remarks.append("that is the first, and the others have other parameters")
     return Row("Problem", titles[0], remarks)
@@ -73,7 +82,8 @@ def claim_rows(
         rows.append(Row("Different", f"{row_list(verdicts.different)} of {points} (counted from 0)"))
     if verdicts.undecided:
         rows.append(Row("Undecided", f"{row_list(verdicts.undecided)} of {points} (counted from 0)", reasons))
-    rows += _accuracy(claims, outline.tests)
+    rows += _accuracy(claims, outline)
+    rows += _errors(claims)
     rows += _not_unique(claims, outline)
     optimum = _total(each.primal_optimum for each in claims.fits)
     if optimum[1] - optimum[0] <= abs(optimum[0] + optimum[1]) / 2:  # wider bounds say nothing
@@ -95,6 +105,42 @@ def _main_verdicts(claims: ModelClaims) -> VerdictClaims:
     return claims.nearest or claims.predictions
 
 
+def _noun(outline: Outline) -> str:
+    if outline.problems > len(outline.objectives):  # one binary problem of several decides only that
+        return "sign"
+    return "prediction" if outline.objectives[0].task.supervised else "verdict"
+
+
+def _vanishing_weights(claims: ModelClaims, outline: Outline) -> str | None:
+    """Bound ‖w*‖ where a margin could not be told from 0. With ν, the optimum is -½‖w*‖²."""
+    for objective, fit in zip(outline.objectives, claims.fits, strict=True):
+        square = -2 * fit.primal_optimum.exact()[0]
+        if isinstance(objective.task, NuClassification) and fit.intercept is None and 0 <= square <= _TINY**2:
+            return upper_bound(round_up(to_rational(float_above(square) ** 0.5 * 1.01), 1))
+    return None
+
+
+def _rule_words(outline: Outline) -> Iterator[str]:
+    rule = outline.rule
+    count = len(outline.objectives)
+    if isinstance(rule, Value):
+        tolerances = listed([f"{nearest_float(each):.3g}" for each in rule.atol])
+        yield f"predictions within the tolerance of {tolerances} count as the same"
+    elif isinstance(rule, EachMember):
+        yield f"{rule.count:,} classifiers; a row is the same only if it is so in each of them"
+    elif isinstance(rule, Signs) and count > 1:
+        yield f"{count:,} labels; a row is the same only if each of them is"
+    elif count > 1:
+        yield f"{count:,} binary problems; the class with the {rule.name} wins"
+
+
+def _errors(claims: ModelClaims) -> Iterator[Row]:
+    exact = _main_verdicts(claims).error
+    if claims.model_error is not None and exact is not None:
+        own = f"the model's mean squared error is {interval(claims.model_error.exact(), 6)}"
+        yield Row("Error", f"{own}, and the exact model's {interval(exact.exact(), 6)}")
+
+
 def _flat_fits(claims: ModelClaims) -> list[Rationals]:
     return [each.flat for each in claims.fits if each.flat is not None]
 
@@ -109,7 +155,9 @@ def _title(objective: Objective, outline: Outline) -> str:
     return ", ".join(parts)
 
 
-def _accuracy(claims: ModelClaims, total: int) -> Iterator[Row]:
+def _accuracy(claims: ModelClaims, outline: Outline) -> Iterator[Row]:
+    total = outline.tests
+
     def share(counts: Rationals) -> str:
         fewest, most = (min(max(int(each), 0), total) for each in counts.exact())
         if fewest == most:
@@ -128,9 +176,11 @@ def _not_unique(claims: ModelClaims, outline: Outline) -> Iterator[Row]:
         return
     low, high = flat[0].exact()
     text = f"the intercept is not unique: each from {upper_bound(low)} to {lower_bound(high)} is optimal"
+    if isinstance(outline.objectives[0].task, NuClassification):
+        text += ", before the scores are divided by the margin"
     remarks = []
     if len(claims.fits) > 1:
-        remarks.append(f"that is the first of {len(flat):,} such binary problems, among {outline.problems:,}")
+        remarks.append(f"that is the first of {len(flat):,} such problems, among {outline.problems:,}")
     remarks.append("the model is compared with the optimum whose intercept is nearest to its own")
     if depending := set(claims.predictions.undecided) - set(_main_verdicts(claims).undecided):
         remarks.append(f"another optimum may change the verdict on {counted(len(depending), 'row')}")
@@ -141,11 +191,11 @@ def _figures(fits: Sequence[FitClaims], outline: Outline) -> Iterator[Row]:
     excess = interval(_total(each.excess for each in fits))
     remarks = [f"the optimum is {interval(_total(each.primal_optimum for each in fits), _OPTIMUM_DIGITS)}"]
     if len(fits) > 1:
-        remarks.append(f"both summed over {len(fits):,} binary problems")
+        remarks.append(f"both summed over {len(fits):,} problems")
     yield Row("Objective", f"the model's is above the optimum by {excess}", remarks)
     if distances := [each.distance.exact() for each in fits if each.distance is not None]:
         farthest = interval(map(max, zip(*distances, strict=True)))
-        which = ", in the binary problem where it is largest" if len(fits) > 1 else ""
+        which = ", in the problem where it is largest" if len(fits) > 1 else ""
         yield Row("Distance", f"from the model's weights to the exact ones, {farthest}{which}")
     if len(fits) > 1:
         return
@@ -153,6 +203,8 @@ def _figures(fits: Sequence[FitClaims], outline: Outline) -> Iterator[Row]:
     (objective,) = outline.objectives
     if claims.intercept is not None and claims.flat is None and (objective.free_intercept or objective.bias):
         yield Row("Intercept", f"the exact one is {interval(claims.intercept.exact(), 2 * _SHOWN_DIGITS)}")
+    if isinstance(outline.rule, Value):  # its rows are not its examples
+        return
     places = f"at least {len(claims.at_lower):,} at 0"
     if objective.loss.capped:
         places += f" and {len(claims.at_upper):,} at their upper bound"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,21 +10,15 @@ import numpy as np
 
 from verified.arithmetic.numbers import nearest_float
 from verified.arithmetic.rationals import Indices
-from verified.certificate.saving import kept_notice
 from verified.check.claims import Claims
 from verified.data.messages import counted
-from verified.errors import InputError
-from verified.files import check_writable, write_atomically
 from verified.propose.runs.descent import FROM_GIVEN, FROM_ZERO, FloatRun
 from verified.propose.runs.envelope import Curves, Envelope
 from verified.report import drawing
-from verified.report.text import tell
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-FORMATS = ("png", "pdf", "svg")
 
 _COLOURS = (drawing.BLUE, drawing.VERMILION, drawing.GREEN)
 _MOST_MARKERS = 150  # of one run; more would merge into a line
@@ -34,24 +27,10 @@ _ENVELOPE_POINTS = 2000
 _USUAL_DEPTH, _GREATEST_DEPTH, _FURTHEST_SWEEP = 1e-9, 1e-30, 1e100
 
 
-def check_plot_path(path: Path | None) -> None:
-    """Raise now the InputError that `plot_curves` would raise after the long work."""
-    if path is not None and path.suffix[1:].lower() not in FORMATS:
-        raise InputError(f"cannot draw {path}: the name must end in .png, .pdf or .svg")
-    if not drawing.can_draw():
-        raise InputError(f"cannot draw {path or 'the plot'}: {drawing.NEEDS_MATPLOTLIB}")
-    if path is not None:
-        check_writable(path)
-
-
 def plot_curves(curves: Curves, claims: Claims, title: str, path: Path | None = None) -> Figure:
-    """Return the picture. With a path, also write it in the format that the suffix names.
-
-    A file there that is not one of these pictures is kept beside it.
-    """
-    check_plot_path(path)
+    """Return the picture. With a path, also write it in the format that the suffix names."""
     by_levels = curves.by_levels if curves.runs else None
-    with drawing.new_figure(11.5 if by_levels else 8.5, 5.6) as figure:
+    with drawing.picture(11.5 if by_levels else 8.5, 5.6, path) as figure:
         figure.suptitle(drawing.literal(title, 110 if by_levels else 80))
         if curves.runs:
             axes = figure.add_subplot(1, 2 if by_levels else 1, 1)
@@ -63,12 +42,6 @@ def plot_curves(curves: Curves, claims: Claims, title: str, path: Path | None = 
             solved = claims.decrease_at_least == 1
             reason = "one sweep solves this problem" if solved else "floats cannot resolve its gaps"
             figure.text(0.5, 0.5, f"There is no run to draw: {reason}.", ha="center")
-        if path is not None:
-            content = drawing.rendered(figure, path.suffix[1:].lower())
-            if kept := write_atomically(path, content, replaceable=drawing.is_ours):
-                tell(kept_notice(path, kept))
-    # Without this a notebook shows the figure only if pyplot happens to be in use.
-    vars(figure)["_repr_png_"] = partial(drawing.rendered, figure, "png")
     return figure
 
 

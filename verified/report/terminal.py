@@ -9,10 +9,11 @@ from verified.report.text import printable
 from verified.wording import Spelling, with_flags
 
 _MARGIN = 15
+_WIDEST = 110
 
 
 def as_text(sections: Sequence[Section], spell: Spelling = with_flags) -> str:
-    width = min(max(shutil.get_terminal_size((110, 24)).columns, 60), 110)
+    width = min(max(shutil.get_terminal_size((_WIDEST, 24)).columns, 60), _WIDEST)
     blocks = ("\n".join(_section_lines(section, width, spell)) for section in sections if section.rows)
     return "\n\n".join(blocks)
 
@@ -24,7 +25,9 @@ def as_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 
 def _section_lines(section: Section, width: int, spell: Spelling) -> Iterator[str]:
-    if section.heading:
+    if section.heading.endswith("."):  # a sentence. Any other heading may hold a path, for copying
+        yield from _lines(printable(section.heading), _WIDEST)
+    elif section.heading:
         yield printable(section.heading)
     for row in section.rows:
         label = printable(f"  {row.label} " if section.heading else f"{row.label} ")
@@ -39,4 +42,8 @@ def _wrapped(row: Row, width: int, spell: Spelling) -> Iterator[str]:
         if row.verbatim:
             yield text
         else:
-            yield from textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+            yield from _lines(text, width)
+
+
+def _lines(text: str, width: int) -> list[str]:
+    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)

@@ -115,7 +115,7 @@ def test_an_unknown_field_anywhere_is_named(audit):
 
 
 @pytest.mark.parametrize(
-    "name", ["verified-certificate/3", "verified-exact/2", "verified-certificate/1 ", ""]
+    "name", ["verified-certificate/4", "verified-exact/2", "verified-certificate/1 ", ""]
 )
 def test_an_unknown_format_is_named(name, audit):
     verdict = audit(replaced(specimen("singular"), "format", name))

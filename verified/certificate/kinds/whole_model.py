@@ -1,5 +1,6 @@
 """A certificate about a whole fitted model, in the third format (docs/format.md)."""
 
+from dataclasses import MISSING, fields
 from importlib.resources import files
 from typing import Any
 
@@ -50,6 +51,7 @@ class WholeModelKind(DataKind):
         )
 
     def problem(self, stated: dict[str, Any], whereabouts: Whereabouts) -> FittedModel:
+        self.outline(stated)  # it refuses an unknown task before any data are sought
         tables = stated_tables(stated, whereabouts.folder, whereabouts.given)
         fits = tuple(_fit(each, tables) for each in stated["fits"])
         require(len(fits[0].examples) == stated["data"]["rows"], "the data do not have the stated rows")
@@ -94,7 +96,14 @@ def _with_name(value: Task | Rule) -> dict[str, Any]:
 
 
 def _named(classes: dict[str, Any], encoded: dict[str, Any]) -> Any:
-    return decode(classes[encoded["name"]], {key: item for key, item in encoded.items() if key != "name"})
+    """Build the task or the rule of this name, which must be given the fields that it has."""
+    given = dict(encoded)
+    name = given.pop("name")
+    require(name in classes, f"{name!r} is unknown; this version knows {', '.join(map(repr, classes))}")
+    own = {field.name: field.default is MISSING for field in fields(classes[name])}
+    needed = {key for key, is_needed in own.items() if is_needed}
+    require(needed <= given.keys() <= own.keys(), f"the fields of {name!r} are {', '.join(own) or 'none'}")
+    return decode(classes[name], given)
 
 
 def _numbered(numbers: dict[Table, int], **tables: Table | None) -> dict[str, int]:

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from verified.arithmetic.ball import Ball
 from verified.arithmetic.rationals import Indices
-from verified.check.optimum.intercepts import OptimalIntercepts, mean_intercept, optimal_intercepts
+from verified.check.optimum.intercepts import OptimalIntercepts, optimal_intercepts
 from verified.check.optimum.space import Space
 from verified.problem.fits.fitted_model import Fit
 from verified.problem.fits.rows import Rows
@@ -54,11 +54,9 @@ class Neighbourhood:
         by_group = scores.arithmetic.between(*intercepts.outer)
         return surplus(rows, scores + by_group[rows.group_numbers]), intercepts
 
-    def exact_intercept(self, intercepts: OptimalIntercepts | None) -> Ball:
-        """Enclose every optimal intercept of the score."""
+    def regularized_intercept(self) -> Ball:
+        """Enclose the exact weight of the bias, times the bias."""
         arithmetic = self.scores.arithmetic
-        if intercepts is not None:
-            return mean_intercept(arithmetic, intercepts.outer)
         bias = self.fit.objective.bias
         return self.around(arithmetic.enclose(self.bias_weight * bias), self.bias_square * bias**2)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from flint import fmpq
 
 from verified.arithmetic.ball import Arithmetic
 from verified.arithmetic.ranges import Range
@@ -62,6 +63,20 @@ class ModelConclusions:
             return None
         surely, possibly = self.model.rule.right(self.model.tasks, scores, self.model.truth, self.arithmetic)
         return Range(np.array(float(surely.sum())), np.array(float(possibly.sum())))
+
+    def largest_difference(self, scores: Range) -> Range:
+        """Enclose the greatest distance between one of the stored model's scores and its match in these."""
+        between = self.arithmetic.between
+        distances = Range.not_negative(abs(between(*scores) - between(*self.model_scores)))
+        return Range(np.array(distances.low.max()), np.array(distances.high.max()))
+
+    def error(self, scores: Range) -> Range | None:
+        """Enclose the mean squared difference from the truth. None without a truth for each score."""
+        truth = self.model.truth
+        if truth is None or truth.shape != scores.low.shape:
+            return None
+        errors = (self.arithmetic.between(*scores) - truth).rearranged(np.ravel)
+        return Range.not_negative(errors.dot(errors) / fmpq(len(errors)))
 
 
 def conclude_model(

@@ -1,7 +1,7 @@
 """What each estimator's `fit` minimizes. A new estimator is one function and one line of ESTIMATORS."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,12 +12,13 @@ from verified.arithmetic.rationals import Floats
 from verified.data.arguments import number
 from verified.errors import InputError
 from verified.libraries.liblinear import against_the_rest, rule_against_the_rest
-from verified.libraries.libsvm import pairs_of_classes
+from verified.libraries.libsvm import nu_pairs_of_classes, pairs_of_classes
 from verified.libraries.scikit_learn.inputs import double
 from verified.libraries.scikit_learn.storage import SUPPORT_VECTORS, WEIGHTS, Storage
 from verified.libraries.scikit_learn.wrappers import is_a
 from verified.problem.fits.fitted_model import Objective
-from verified.problem.fits.rules import Rule, Votes, VotesThenTotal
+from verified.problem.fits.rules import Rule, Signs, Value, Votes, VotesThenTotal
+from verified.problem.fits.tasks import NuRegression, OneClass, Regression, Task
 from verified.problem.losses import loss_named
 from verified.problem.svm import Kernel
 
@@ -54,17 +55,38 @@ def linear_svc(estimator: Any, labels: Any, weights: Floats) -> Aim:
 
 
 def svc(estimator: Any, labels: Any, weights: Floats) -> Aim:
-    classes = _solved_classes(labels, weights)
-    if len(estimator.classes_) > 2:  # only a model of two classes has its score turned round
-        classes.sort()
+    classes = _paired_classes(estimator, labels, weights)
     tasks = pairs_of_classes(double("C", estimator.C), classes, _exact_weights(estimator.class_weight_))
-    objectives = [Objective(task, _kernel(estimator), free_intercept=True) for task in tasks]
-    return objectives, VotesThenTotal() if estimator.break_ties and len(classes) > 2 else Votes()
+    return _with_a_kernel(estimator, tasks), _voting(estimator, classes)
+
+
+def nu_svc(estimator: Any, labels: Any, weights: Floats) -> Aim:
+    classes = _paired_classes(estimator, labels, weights)
+    tasks = nu_pairs_of_classes(double("nu", estimator.nu), classes)
+    return _with_a_kernel(estimator, tasks), _voting(estimator, classes)
+
+
+def svr(estimator: Any, labels: Any, weights: Floats) -> Aim:
+    task = Regression(double("C", estimator.C), double("epsilon", estimator.epsilon))
+    return _with_a_kernel(estimator, [task]), Value()
+
+
+def nu_svr(estimator: Any, labels: Any, weights: Floats) -> Aim:
+    task = NuRegression(double("C", estimator.C), double("nu", estimator.nu))
+    return _with_a_kernel(estimator, [task]), Value()
+
+
+def one_class_svm(estimator: Any, labels: Any, weights: Floats) -> Aim:
+    return _with_a_kernel(estimator, [OneClass(double("nu", estimator.nu))]), Signs()
 
 
 ESTIMATORS = {
     "LinearSVC": EstimatorKind(linear_svc, WEIGHTS),
     "SVC": EstimatorKind(svc, SUPPORT_VECTORS),
+    "NuSVC": EstimatorKind(nu_svc, SUPPORT_VECTORS),
+    "SVR": EstimatorKind(svr, SUPPORT_VECTORS),
+    "NuSVR": EstimatorKind(nu_svr, SUPPORT_VECTORS),
+    "OneClassSVM": EstimatorKind(one_class_svm, SUPPORT_VECTORS),
 }
 
 
@@ -77,6 +99,20 @@ def _solved_classes(labels: Any, weights: Floats) -> list[int]:
     names, classes = np.unique(labels, return_inverse=True)
     kept = np.unique(classes if len(names) == 2 else classes[weights > 0]).tolist()
     return kept[::-1] if len(kept) == 2 else kept
+
+
+def _paired_classes(estimator: Any, labels: Any, weights: Floats) -> list[int]:
+    """Only a model of two classes has its score turned round."""
+    classes = _solved_classes(labels, weights)
+    return sorted(classes) if len(estimator.classes_) > 2 else classes
+
+
+def _voting(estimator: Any, classes: list[int]) -> Rule:
+    return VotesThenTotal() if estimator.break_ties and len(classes) > 2 else Votes()
+
+
+def _with_a_kernel(estimator: Any, tasks: Sequence[Task]) -> list[Objective]:
+    return [Objective(task, _kernel(estimator), free_intercept=True) for task in tasks]
 
 
 def _bias(estimator: Any) -> fmpq:

@@ -1,153 +1,170 @@
 """From a fitted estimator, in any wrappers, and its data to the record of what it was meant to solve."""
 
-from dataclasses import replace
+import copy
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from verified.arithmetic.rationals import Indices, Rationals
+from verified.arithmetic.rationals import Rationals
 from verified.data.arrays import check_alignment
-from verified.data.indexed import target_table
-from verified.data.messages import counted, listed, quoted
+from verified.data.messages import counted
 from verified.errors import InputError
-from verified.libraries.liblinear import rule_against_the_rest
-from verified.libraries.precomputed import ridge_warnings, with_needed_ridge
-from verified.libraries.record import LibraryFit
-from verified.libraries.scikit_learn.estimators import estimator_kind
-from verified.libraries.scikit_learn.inputs import Training, first_line, label_vector, numbered
+from verified.libraries.precomputed import with_needed_ridge
+from verified.libraries.record import LibraryFit, Rebuilt, SolverFacts
+from verified.libraries.scikit_learn import calibration
+from verified.libraries.scikit_learn.calibration import Fold
+from verified.libraries.scikit_learn.inputs import Training, check_column_names, first_line, row_count
+from verified.libraries.scikit_learn.members import Member, members_of, require_covered
+from verified.libraries.scikit_learn.storage import UNRECORDED
+from verified.libraries.scikit_learn.targets import as_targets, class_names, has_one_class, label_array
 from verified.libraries.scikit_learn.wrappers import (
     is_a,
-    refusal,
     require_fitted,
     require_scikit_learn,
     unwrapped,
+    with_innermost,
 )
-from verified.problem.fits.fitted_model import Fit, FittedModel
-from verified.problem.fits.rules import Rule
-from verified.problem.fits.tasks import Classification
+from verified.libraries.tolerance import with_tolerance
+from verified.problem.fits.fitted_model import FittedModel, StoredSolution
+from verified.problem.fits.rules import EachMember
 
-_WANTED = (
-    "certify_model takes a fitted LinearSVC or SVC, alone or in a Pipeline, a search or a OneVsRestClassifier"
+_NOT_CALIBRATED = (
+    "the calibration was fitted to scores that are not kept, so the exact model has the bare SVM "
+    "in its place; calibrate that again"
 )
 
 
-def read_estimator(model: Any, X: Any, y: Any, X_test: Any, y_test: Any, sample_weight: Any) -> LibraryFit:
+def read_estimator(
+    given: Any, X: Any, y: Any, X_test: Any, y_test: Any, sample_weight: Any, atol: object = None
+) -> LibraryFit:
     require_scikit_learn("certify_model")
     if X_test is None and y_test is not None:
         raise InputError("y_test holds the labels of X_test, which is not given")
     check_alignment(X, y, "labels")
     check_alignment(X, sample_weight, "sample weights")
     check_alignment(X_test, y_test, "test labels")
-    inner, tables = unwrapped(model, [X, X_test], y)
-    training = Training.of(tables[0], tables[1], y, sample_weight)
-    read = _one_against_the_rest if is_a(inner, "OneVsRestClassifier") else _one_estimator
-    fits, rule = read(inner, training)
-    truth = fits[0].targets if X_test is None else _truth(y_test, inner, fits[0].test_count)
-    classes = tuple(map(str, inner.classes_))
-    fitted = FittedModel(tuple(map(with_needed_ridge, fits)), rule, classes, truth)
+    model = _own_copy(given)
+    inner, (seen, points) = unwrapped(model, [X, X if X_test is None else X_test], y)
+    is_calibrated = is_a(inner, "CalibratedClassifierCV")
+    (require_fitted if is_calibrated else require_covered)(inner)
+    if has_one_class(inner):
+        y = np.ones(row_count(seen))
+    labels = label_array(inner, y, "y")
+    test = None if X_test is None and points is seen else points
+    training = Training.of(seen, test, labels, as_targets(inner, y, "y"), sample_weight)
+
+    check_column_names(inner, training)
+    folds = calibration.folds_of(inner, training) if is_calibrated else [Fold(inner, training)]
+    found = [members_of(fold.estimator, fold.training) for fold in folds]
+    members = [member for own, _ in found for member in own]
+    fits = tuple(with_needed_ridge(fit) for member in members for fit in member.fits)
+    rule = found[0][1] if len(folds) == 1 else EachMember(found[0][1].name, len(folds))
+    truth = None
+    if y_test is not None:
+        truth = _test_targets(inner, y_test, fits[0].test_count)
+    elif X_test is None and not has_one_class(inner):
+        truth = training.targets
+    rule = with_tolerance(rule, training.targets, atol)
+    fitted = FittedModel(fits, rule, class_names(inner), truth if len(folds) == 1 else None)
+
+    whole = _WholeEstimator(model, model is not given, inner, folds, members, training)
+    predicted = whole.predicted()
+    if X_test is not None and y_test is None and _weights_are_test_labels(inner, training, predicted):
+        training.warnings.append(
+            "the fifth argument is sample_weight, but it looks like the labels of X_test; give y_test="
+        )
+    if is_calibrated:
+        training.notes.append(calibration.NOTE)
     return LibraryFit(
         name=type(inner).__name__ + ("" if inner is model else f" in a {type(model).__name__}"),
         model=fitted,
         points="X" if X_test is None else "X_test",
-        predicted=_predicted(inner, training),
+        rebuild=whole.rebuild,
+        facts=_shared_facts(members),
+        predicted=predicted,
         notes=tuple(dict.fromkeys(training.notes)),
-        warnings=tuple(ridge_warnings(fitted)),
+        warnings=tuple(dict.fromkeys(training.warnings)),
     )
 
 
-def _truth(y_test: Any, estimator: Any, count: int) -> Rationals | None:
-    if y_test is None:
-        return None
-    labels = label_vector(y_test, "y_test")
-    if len(labels) != count:
-        raise InputError(f"X_test has {counted(count, 'row')} but y_test has {counted(len(labels), 'label')}")
-    return target_table(numbered(labels, estimator.classes_))
+@dataclass(frozen=True, eq=False)
+class _WholeEstimator:
+    """A model, what is `inner` to its pipelines and searches, and the estimators that hold its solutions."""
+
+    model: Any
+    is_own_copy: bool
+    inner: Any
+    folds: list[Fold]
+    members: list[Member]
+    training: Training
+
+    def predicted(self) -> Rationals:
+        try:
+            answers = [fold.estimator.predict(self.training.points) for fold in self.folds]
+        except (IndexError, ValueError) as error:
+            raise InputError(f"the model cannot predict: {first_line(error)}") from None
+        return Rationals.joined([as_targets(self.inner, each, "its predictions") for each in answers], axis=1)
+
+    def rebuild(self, solutions: Sequence[StoredSolution]) -> Rebuilt:
+        if not self.is_own_copy:
+            raise InputError("the model cannot be copied, so there is no exact copy of it")
+        remaining = iter(solutions)
+        losses = []
+        for member in self.members:
+            own = list(islice(remaining, len(member.fits)))
+            losses += member.storage.store(member.estimator, member.training, own)
+        model = self.model
+        first = self.folds[0]
+        if first.held_out is not None:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # the user has seen them in their own fit
+                calibration.calibrate_again(self.inner, self.folds, self.training)
+        elif first.estimator is not self.inner:
+            model = with_innermost(model, first.estimator)
+            losses.append(_NOT_CALIBRATED)
+        return Rebuilt(model, self.predicted(), tuple(dict.fromkeys(losses)))
 
 
-def _predicted(estimator: Any, training: Training) -> Rationals:
+def _own_copy(model: Any) -> Any:
+    """The exact model is made later, from the model as it is now. If copying fails, it is still judged."""
     try:
-        labels = estimator.predict(training.X if training.X_test is None else training.X_test)
-    except (IndexError, ValueError) as error:
-        raise InputError(f"the model cannot predict: {first_line(error)}") from None
-    return target_table(numbered(labels, estimator.classes_))
+        return copy.deepcopy(model)
+    except Exception:  # a user's own step may hold anything
+        return model
 
 
-def _one_against_the_rest(wrapper: Any, training: Training) -> tuple[list[Fit], Rule]:
-    require_fitted(wrapper)
-    if wrapper.multilabel_ or len(wrapper.classes_) < 2:
+def _test_targets(estimator: Any, y_test: Any, count: int) -> Rationals:
+    targets = as_targets(estimator, y_test, "y_test")
+    if len(targets) != count:
         raise InputError(
-            "a OneVsRestClassifier is covered with one label for each row, of two classes or more"
+            f"X_test has {counted(count, 'row')} but y_test has {counted(len(targets), 'label')}"
         )
-    classes = _training_classes(wrapper, training)
-    targets = target_table(classes)
-    count = len(wrapper.classes_)
-    contests = [(1, 0)] if count == 2 else [(each, None) for each in range(count)]
-    fits = []
-    for member, (positive, negative) in zip(wrapper.estimators_, contests, strict=True):
-        sides = (classes == positive).astype(int)
-        inner, tables = unwrapped(member, [training.X, training.X_test], sides)
-        (fit,), _ = _one_estimator(inner, replace(training, X=tables[0], X_test=tables[1], labels=sides))
-        assert isinstance(fit.objective.task, Classification)
-        task = replace(fit.objective.task, positive=positive, negative=negative)
-        fits.append(replace(fit, objective=replace(fit.objective, task=task), targets=targets))
-    return fits, rule_against_the_rest(len(fits))
+    return targets
 
 
-def _one_estimator(estimator: Any, training: Training) -> tuple[list[Fit], Rule]:
-    kind = estimator_kind(estimator)
-    if kind is None:
-        raise refusal(estimator, _WANTED)
-    require_fitted(estimator)
-    classes = _training_classes(estimator, training)
-    _check_dropped_classes(estimator, classes, training)
-    objectives, rule = kind.aim(estimator, training.labels, training.weights)
-    _check_shapes(estimator, training)
-    solutions = kind.storage.solutions(estimator, training)
-    if len(solutions) != len(objectives):
-        raise InputError(
-            "the model has another number of classes than y and sample_weight leave; give those of fit"
-        )
-    examples, test = kind.storage.tables(estimator, training)
-    targets = target_table(classes)
-    fits = [
-        Fit(objective, solution, examples, targets, training.weight_table, test)
-        for objective, solution in zip(objectives, solutions, strict=True)
-    ]
-    for fit in fits:
-        if fit.solution.vectors is None and not np.isin(fit.solution.support, fit.rows.examples).all():
-            raise InputError("the model's support vectors have other labels in y; give its training data")
-    return fits, rule
+def _shared_facts(members: list[Member]) -> SolverFacts:
+    each = [member.storage.facts(member.estimator, member.training) for member in members]
+    tolerances = [facts.tolerance for facts in each if facts.tolerance is not None]
+    tolerance = max(tolerances) if len(tolerances) == len(each) else None
+    return SolverFacts(UNRECORDED, tolerance, all(facts.descended for facts in each))
 
 
-def _check_shapes(estimator: Any, training: Training) -> None:
-    rows = training.examples.floats.shape[0]
-    if rows != len(training.labels):
-        raise InputError(f"there are {counted(rows, 'row')} but {counted(len(training.labels), 'label')}")
-    for name, points in (("X", training.examples), ("X_test", training.test)):
-        if points is not None and (width := points.floats.shape[1]) != estimator.n_features_in_:
-            raise InputError(f"{name} has {width:,} columns, but the model has {estimator.n_features_in_:,}")
-
-
-def _training_classes(estimator: Any, training: Training) -> Indices:
-    classes = numbered(training.labels, estimator.classes_)
-    if not np.array_equal(np.unique(classes), np.arange(len(estimator.classes_))):
-        given = listed([quoted(str(each)) for each in dict.fromkeys(training.labels)])
-        own = listed([quoted(str(each)) for each in estimator.classes_])
-        raise InputError(
-            f"the model was fitted to the classes {own}, but y has {given}; give its training data"
-        )
-    return classes
-
-
-def _check_dropped_classes(estimator: Any, classes: Indices, training: Training) -> None:
-    """The solvers drop rows of weight 0 before they count classes, while `classes_` keeps them all."""
-    kept = np.unique(classes[training.weights > 0])
-    if len(kept) == len(estimator.classes_):
-        return
-    dropped = listed([quoted(str(name)) for name in np.delete(estimator.classes_, kept)])
-    if len(kept) < 2 or kept[-1] >= len(kept):
-        raise InputError(
-            f"every sample weight of the class {dropped} is 0, so fit dropped it and predict "
-            "names the wrong classes; remove its rows and fit again"
-        )
-    training.notes.append(f"fit dropped the class {dropped}, as all its sample weights are 0")
+@np.errstate(all="ignore")
+def _weights_are_test_labels(estimator: Any, training: Training, predicted: Rationals) -> bool:
+    """True weights have nothing to do with the predictions at other points."""
+    weights = training.weights
+    answers = predicted[:, 0].nearest
+    if training.weight_table is None or len(weights) != len(answers):
+        return False
+    if class_names(estimator):
+        numbers = as_targets(estimator, weights, "sample_weight")[:, 0].nearest
+        if np.any(numbers < 0) or np.array_equal(numbers, training.targets[:, 0].nearest):
+            return False
+        weights = numbers
+    elif training.X_test is None:
+        return False
+    return bool(np.corrcoef(weights, answers)[0, 1] > max(0.5, min(0.9, 4 / np.sqrt(len(weights)))))

@@ -11,15 +11,20 @@ from verified.errors import InputError
 from verified.libraries.scikit_learn.inputs import first_line
 
 _OTHER_PROBLEMS = {
-    "NuSVC": "NuSVC fixes ν instead of C, which is another problem; fit an SVC",
-    "OneClassSVM": "OneClassSVM has one class, and only classifiers of two or more are covered",
     "LogisticRegression": "{name} has the logistic loss; only the hinge and the squared hinge are covered",
     "SGDClassifier": "SGDClassifier scales its penalty and treats its intercept otherwise; fit a LinearSVC",
-    "CalibratedClassifierCV": "{name} predicts by fitted probabilities; give one of the SVMs inside it",
-    "OneVsOneClassifier": "{name} is not covered; an SVC sets pairs of classes against each other itself",
+    "SGDRegressor": "SGDRegressor scales its penalty and treats its intercept otherwise; fit a LinearSVR",
+    "SGDOneClassSVM": "SGDOneClassSVM scales its objective otherwise; fit OneClassSVM(kernel='linear')",
+    "CalibratedClassifierCV": "inside another wrapper, {name} ranks the classes by fitted probabilities; "
+    "put it around that wrapper instead",
+    "_ConstantPredictor": "one label is the same in every row, and so has no SVM; leave its column out of y",
+    "TransformedTargetRegressor": "{name} changes the targets; give its regressor_, with the transformed y",
+    "MultiOutputClassifier": "{name} has a classifier for each output; give each of its estimators_, "
+    "with its own column of y",
     "BaseEnsemble": "{name} is an ensemble; give one of its SVMs, with the rows that it was fitted to",
-    "RegressorMixin": "{name} is a regressor, and only SVM classifiers are covered",
 }
+# The attribute in which each of these holds the one estimator that it passes its predictions on to.
+_HOLDERS = {"BaseSearchCV": "best_estimator_", "FrozenEstimator": "estimator", "RFE": "estimator_"}
 
 
 def require_scikit_learn(caller: str) -> None:
@@ -49,62 +54,96 @@ def require_fitted(estimator: object) -> None:
 def unwrapped(estimator: Any, tables: Sequence[Any], labels: Any) -> tuple[Any, list[Any]]:
     """Return what is inside any pipelines and searches, and the tables as it sees them.
 
-    The first table holds the training data, with these labels. None stays None.
+    The first table holds the training data, with these labels.
     """
-    if is_a(estimator, "BaseSearchCV"):
-        if not estimator.refit:
-            raise InputError(f"a {type(estimator).__name__} with refit=False keeps no model; set refit=True")
-        require_fitted(estimator)
-        return unwrapped(estimator.best_estimator_, tables, labels)
-    if is_a(estimator, "FrozenEstimator"):
-        return unwrapped(estimator.estimator, tables, labels)
-    if not is_a(estimator, "Pipeline"):
+    if is_a(estimator, "Pipeline"):
+        for name, step in estimator.steps[:-1]:
+            if step is not None and step != "passthrough":
+                tables = _transformed(name, step, tables, labels)
+        return unwrapped(estimator.steps[-1][1], tables, labels)
+    if (holder := _holder(estimator)) is None:
         return estimator, list(tables)
-    for name, step in estimator.steps[:-1]:
-        if step is not None and step != "passthrough":
-            tables = _transformed(name, step, tables, labels)
-    return unwrapped(estimator.steps[-1][1], tables, labels)
+    if is_a(estimator, "BaseSearchCV") and not estimator.refit:
+        raise InputError(f"a {type(estimator).__name__} with refit=False keeps no model; set refit=True")
+    require_fitted(estimator)
+    if is_a(estimator, "RFE"):
+        tables = _transformed(type(estimator).__name__, estimator, tables, labels)
+    return unwrapped(getattr(estimator, holder), tables, labels)
+
+
+def with_innermost(estimator: Any, other: Any) -> Any:
+    """Return the estimator, changed to hold `other` in the place of what `unwrapped` finds."""
+    if is_a(estimator, "Pipeline"):
+        name, last = estimator.steps[-1]
+        estimator.steps[-1] = name, with_innermost(last, other)
+    elif (holder := _holder(estimator)) is not None:
+        setattr(estimator, holder, with_innermost(getattr(estimator, holder), other))
+    else:
+        return other
+    return estimator
+
+
+def _holder(estimator: Any) -> str | None:
+    return next((attribute for name, attribute in _HOLDERS.items() if is_a(estimator, name)), None)
 
 
 def _transformed(name: str, step: Any, tables: Sequence[Any], labels: Any) -> list[Any]:
     from sklearn.exceptions import NotFittedError
 
+    if hasattr(step, "fit_resample"):
+        raise InputError(
+            f"the step {name!r} gives other data in fit than in transform; give the last step alone, "
+            "with the data that it was fitted to"
+        )
     try:
-        if not hasattr(step, "fit_resample"):
-            results = [None if table is None else step.transform(table) for table in tables]
-            if _transforms_as_it_fits(step, tables[0], labels):
-                return results
+        distinct = {id(table): table for table in tables}
+        results = {key: step.transform(table) for key, table in distinct.items()}
+        seen = _as_fitted(name, step, tables[0], labels, results[id(tables[0])])
     except NotFittedError:
         raise InputError(f"the step {name!r} is not fitted; fit the pipeline first") from None
+    except InputError:
+        raise
     except (TypeError, ValueError) as error:
         raise InputError(f"the step {name!r} refuses the data: {first_line(error)}") from None
-    raise InputError(
-        f"the step {name!r} gives other data in fit than in transform; give the last step alone, "
-        "with the data that it was fitted to (or, for a PCA, fit with svd_solver='full')"
-    )
+    return [seen, *(results[id(table)] for table in tables[1:])]
 
 
-def _transforms_as_it_fits(step: Any, table: Any, labels: Any) -> bool:
-    """A pipeline hands on fit_transform(X), which is not kept. A step with its own is tried on a copy."""
+def _as_fitted(name: str, step: Any, table: Any, labels: Any, transformed: Any) -> Any:
+    """Return what a pipeline handed on in `fit`: fit_transform(X), which it does not keep.
+
+    A step that has its own is fitted again, as a copy. That is believed if it reproduces the step.
+    """
     from sklearn.base import TransformerMixin, clone
 
     if not any("fit_transform" in vars(kind) for kind in type(step).__mro__ if kind is not TransformerMixin):
-        return True
+        return transformed
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the user has seen them in their own fit
         twin = clone(step, safe=False)
-        pair = twin.fit_transform(table, labels), twin.transform(table)
-    first, second = (sparse.csr_array(each) if sparse.issparse(each) else np.asarray(each) for each in pair)
+        in_fit = twin.fit_transform(table, labels)
+        afterwards = twin.transform(table)
+        if _are_alike(in_fit, afterwards):
+            return transformed
+        once_more = clone(step, safe=False).fit_transform(table, labels)
+    if _are_alike(afterwards, transformed) and _are_alike(in_fit, once_more):
+        return in_fit
+    raise InputError(
+        f"the step {name!r} gives other data in fit than in transform, and fitting it again does not "
+        "reproduce them; give it a whole number as random_state, and the data that it was fitted to"
+    )
+
+
+def _are_alike(one: Any, other: Any) -> bool:
+    """Return whether two tables differ by no more than rounding."""
+    is_sparse = sparse.issparse(one)
+    first, second = (sparse.csr_array(each) if is_sparse else np.asarray(each) for each in (one, other))
     if first.shape != second.shape:
         return False
     if first.dtype.kind != "f":
-        return not (
-            (first != second).sum()
-            if sparse.issparse(first)
-            else np.any(first.astype(str) != second.astype(str))
-        )
-    if not sparse.issparse(first):
-        first, second = np.nan_to_num(first), np.nan_to_num(second)  # a later step may fill them in
+        return not ((first != second).sum() if is_sparse else np.any(first.astype(str) != second.astype(str)))
+    if not is_sparse:  # a later step may fill in what is missing
+        first = np.nan_to_num(first)
+        second = np.nan_to_num(second)
     return bool(abs(first - second).max() <= np.sqrt(np.finfo(first.dtype).eps) * abs(first).max())
 
 
@@ -115,5 +154,8 @@ def refusal(estimator: object, wanted: str) -> InputError:
         return InputError(f"{wanted}, not the class {estimator.__name__} itself")
     if isinstance(estimator, str | bytes) or hasattr(estimator, "__fspath__"):
         return InputError(f"{wanted}, not a path; `verified certify` reads the files of LIBLINEAR and LIBSVM")
-    reason = next((text for kind, text in _OTHER_PROBLEMS.items() if is_a(estimator, kind)), "{name} is none")
+    reason = next(
+        (text for kind, text in _OTHER_PROBLEMS.items() if is_a(estimator, kind)),
+        "{name} minimizes another objective",
+    )
     return InputError(f"{wanted}; {reason.format(name=name)}")

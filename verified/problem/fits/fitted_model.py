@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
+from verified.arithmetic.numbers import nearest_float
 from verified.arithmetic.rationals import Indices, Rationals
 from verified.arithmetic.sparse import Table
 from verified.errors import InputError
@@ -43,7 +44,8 @@ class StoredSolution:
     """The score v ↦ Σⱼ coefficients[j]·K(sⱼ, v) + the mean of `intercepts`, of which each group has one.
 
     sⱼ is the row support[j] of `vectors` or, without those, of the examples. A linear model is its one
-    weight vector, with the coefficient 1. Without groups there is one intercept.
+    weight vector, with the coefficient 1. Without groups there is one intercept. Where the task has a unit,
+    the intercepts are the objective's own, and the coefficients are already divided by it.
     """
 
     support: Indices
@@ -79,8 +81,12 @@ class Fit:
             raise InputError(f"there are {size:,} examples but {self.weights.stored:,} weights")
         if self.weights is not None and np.any(self.weights[:, 0].compare(Rationals.zeros(size)) < 0):
             raise InputError("weights must not be negative")
-        if len(self.rows) == 0 or self.test_count == 0:
-            raise InputError("a fit needs at least one example and one test point")
+        if not self.rows.costs.nonzero().any():
+            raise InputError("every example has the weight 0")
+        if self.test_count == 0:
+            raise InputError("there are no test points")
+        if bool(self.rows.groups) != self.objective.free_intercept:
+            raise InputError(f"a {self.objective.task.title} has a free intercept")
         self._check_solution()
         if self.precomputed:
             self._check_kernel_matrix()
@@ -92,8 +98,25 @@ class Fit:
         return self.objective.task.rows(targets, weights, self.objective.free_intercept)
 
     @property
+    def model_unit(self) -> fmpq:
+        """The objective's w is this times the stored solution's."""
+        unit = self.objective.task.unit(self.solution.intercepts)
+        return fmpq(1) if unit is None else unit
+
+    @property
+    def model_intercept(self) -> fmpq:
+        """The intercept of the stored solution's score."""
+        return self.solution.intercept / self.model_unit
+
+    @property
     def precomputed(self) -> bool:
         return self.objective.kernel.name == "precomputed"
+
+    @property
+    def approx_ridge_share(self) -> float:
+        """The most that a precomputed kernel's ridge adds to an example's own score."""
+        ridge = self.objective.kernel.ridge
+        return nearest_float(ridge) * float(self.rows.costs.nearest.max()) if ridge else 0.0
 
     @property
     def test_count(self) -> int:
@@ -109,6 +132,8 @@ class Fit:
             raise InputError("the model's support vectors must be distinct rows of their table")
         if len(solution.intercepts) != max(1, len(self.rows.groups)):
             raise InputError("the model needs one intercept for each group of rows")
+        if self.model_unit == 0:
+            raise InputError("the model's margin must not be 0")
         if not self.rows.groups and self.objective.bias == 0 and solution.intercept != 0:
             raise InputError("the model has an intercept, but the problem has none")
 
@@ -142,8 +167,9 @@ class FittedModel:
 
     @property
     def training_tables(self) -> list[Table]:
-        """The examples and their targets, each once."""
-        return list(dict.fromkeys(table for fit in self.fits for table in (fit.examples, fit.targets)))
+        """The examples and, where they are read, their targets, each once."""
+        targets = [fit.targets for fit in self.fits if fit.objective.task.supervised]
+        return list(dict.fromkeys([*(fit.examples for fit in self.fits), *targets]))
 
     @property
     def tables(self) -> list[Table]:

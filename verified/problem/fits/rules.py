@@ -1,18 +1,20 @@
 """From scores to predictions, when each score is only known to lie in a range."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass
 from itertools import combinations
 from typing import ClassVar
 
 import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
 
 from verified.arithmetic.ball import Arithmetic
 from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Floats, Mask, Rationals
 from verified.errors import InputError
-from verified.problem.fits.tasks import Classification, Task
+from verified.problem.fits.tasks import Contest, Task
 
 
 @dataclass(frozen=True)
@@ -137,11 +139,136 @@ class VotesThenTotal(Votes):
         return self.possible_winners(tasks, scores, arithmetic) @ (_sides(tasks) != 0).T
 
 
-RULES: dict[str, type[Rule]] = {rule.name: rule for rule in (Highest, Votes, VotesThenTotal)}
+class Signs(Rule):
+    """Each score says yes, which is 1, if it is above 0, and no if below. A score of 0 may say either."""
+
+    name = "sign of each score"
+
+    def suits(self, tasks: Sequence[Task]) -> bool:
+        return True
+
+    def verdicts(
+        self, tasks: Sequence[Task], first: Range, second: Range, arithmetic: Arithmetic
+    ) -> tuple[Mask, Mask]:
+        products = _sure_signs(first) * _sure_signs(second)
+        return _in_each_column(products > 0), _in_some_column(products < 0)
+
+    def right(
+        self, tasks: Sequence[Task], scores: Range, truth: Rationals, arithmetic: Arithmetic
+    ) -> tuple[Mask, Mask]:
+        products = _sure_signs(scores) * np.where(_column_for_each(truth, tasks).nonzero(), 1, -1)
+        return _in_each_column(products > 0), _in_each_column(products >= 0)
+
+    def approx_open_scores(self, tasks: Sequence[Task], scores: Range, arithmetic: Arithmetic) -> Mask:
+        return _sure_signs(scores) == 0
+
+
+@dataclass(frozen=True)
+class Value(Rule):
+    """Each score is a prediction. Two are the same if they differ by at most its entry of `atol`."""
+
+    name = "value"
+
+    atol: tuple[fmpq, ...] = ()
+
+    def suits(self, tasks: Sequence[Task]) -> bool:
+        return len(tasks) == len(self.atol) and all(each >= 0 for each in self.atol)
+
+    def verdicts(
+        self, tasks: Sequence[Task], first: Range, second: Range, arithmetic: Arithmetic
+    ) -> tuple[Mask, Mask]:
+        differences = arithmetic.between(*first) - arithmetic.between(*second)
+        beyond = Range.of(abs(differences) - Rationals.of(self.atol))
+        return _in_each_column(beyond.high <= 0), _in_some_column(beyond.low > 0)
+
+    def right(
+        self, tasks: Sequence[Task], scores: Range, truth: Rationals, arithmetic: Arithmetic
+    ) -> tuple[Mask, Mask]:
+        targets = Range.of(arithmetic.enclose(_column_for_each(truth, tasks)))
+        near, far = self.verdicts(tasks, scores, targets, arithmetic)
+        return near, ~far
+
+
+@dataclass(frozen=True)
+class EachMember(Rule):
+    """`count` classifiers have equally many scores, and the rule `each`. All their answers count."""
+
+    name = "each member"
+
+    each: str
+    count: int
+
+    def suits(self, tasks: Sequence[Task]) -> bool:
+        if self.each not in _CLASS_RULES or not 0 < self.count <= len(tasks) or len(tasks) % self.count:
+            return False
+        return all(self._rule.suits(tasks[part]) for part in self._parts(tasks))
+
+    def verdicts(
+        self, tasks: Sequence[Task], first: Range, second: Range, arithmetic: Arithmetic
+    ) -> tuple[Mask, Mask]:
+        found = [
+            self._rule.verdicts(tasks[part], first.at(np.s_[:, part]), second.at(np.s_[:, part]), arithmetic)
+            for part in self._parts(tasks)
+        ]
+        same, different = np.stack(found, axis=-1)
+        return _in_each_column(same), _in_some_column(different)
+
+    def right(
+        self, tasks: Sequence[Task], scores: Range, truth: Rationals, arithmetic: Arithmetic
+    ) -> tuple[Mask, Mask]:
+        truths = _column_for_each(truth, range(self.count))
+        found = [
+            self._rule.right(
+                tasks[part], scores.at(np.s_[:, part]), truths[:, member : member + 1], arithmetic
+            )
+            for member, part in enumerate(self._parts(tasks))
+        ]
+        surely, possibly = np.stack(found, axis=-1)
+        return _in_each_column(surely), _in_each_column(possibly)
+
+    def approx_open_scores(self, tasks: Sequence[Task], scores: Range, arithmetic: Arithmetic) -> Mask:
+        parts = self._parts(tasks)
+        return np.hstack(
+            [
+                self._rule.approx_open_scores(tasks[part], scores.at(np.s_[:, part]), arithmetic)
+                for part in parts
+            ]
+        )
+
+    @property
+    def _rule(self) -> Rule:
+        return _CLASS_RULES[self.each]()
+
+    def _parts(self, tasks: Sequence[Task]) -> Iterator[slice]:
+        size = len(tasks) // self.count
+        return (slice(start, start + size) for start in range(0, len(tasks), size))
+
+
+_CLASS_RULES: dict[str, type[Rule]] = {rule.name: rule for rule in (Highest, Votes, VotesThenTotal)}
+RULES: dict[str, type[Rule]] = _CLASS_RULES | {rule.name: rule for rule in (Signs, Value, EachMember)}
+
+
+def _sure_signs(scores: Range) -> NDArray[np.int8]:
+    """Return 0 where a score may be 0."""
+    return (scores.low > 0).astype(np.int8) - (scores.high < 0)
+
+
+def _in_each_column(mask: Mask) -> Mask:
+    return np.asarray(mask.all(axis=1))
+
+
+def _in_some_column(mask: Mask) -> Mask:
+    return np.asarray(mask.any(axis=1))
+
+
+def _column_for_each(truth: Rationals, owners: Sized) -> Rationals:
+    if truth.shape[1] != len(owners):
+        raise InputError(f"the true targets need {len(owners):,} columns")
+    return truth
 
 
 def _contests(tasks: Sequence[Task]) -> list[tuple[int, int | None]]:
-    contests = [(task.positive, task.negative) for task in tasks if isinstance(task, Classification)]
+    contests = [(task.positive, task.negative) for task in tasks if isinstance(task, Contest)]
     if len(contests) < len(tasks):
         raise InputError("a rule that picks a class needs a classification for each score")
     return contests
