@@ -19,7 +19,7 @@ from verified.libraries.scikit_learn.wrappers import is_a
 from verified.problem.fits.fitted_model import Objective
 from verified.problem.fits.rules import Rule, Signs, Value, Votes, VotesThenTotal
 from verified.problem.fits.tasks import NuRegression, OneClass, Regression, Task
-from verified.problem.losses import loss_named
+from verified.problem.losses import HINGE, SQUARED_HINGE, loss_named
 from verified.problem.svm import Kernel
 
 Aim = tuple[list[Objective], Rule]
@@ -71,6 +71,12 @@ def svr(estimator: Any, labels: Any, weights: Floats) -> Aim:
     return _with_a_kernel(estimator, [task]), Value()
 
 
+def linear_svr(estimator: Any, labels: Any, weights: Floats) -> Aim:
+    task = Regression(double("C", estimator.C), double("epsilon", estimator.epsilon))
+    loss = HINGE if estimator.loss == "epsilon_insensitive" else SQUARED_HINGE
+    return [Objective(task, Kernel("linear"), loss, _bias(estimator))], Value()
+
+
 def nu_svr(estimator: Any, labels: Any, weights: Floats) -> Aim:
     task = NuRegression(double("C", estimator.C), double("nu", estimator.nu))
     return _with_a_kernel(estimator, [task]), Value()
@@ -85,6 +91,7 @@ ESTIMATORS = {
     "SVC": EstimatorKind(svc, SUPPORT_VECTORS),
     "NuSVC": EstimatorKind(nu_svc, SUPPORT_VECTORS),
     "SVR": EstimatorKind(svr, SUPPORT_VECTORS),
+    "LinearSVR": EstimatorKind(linear_svr, WEIGHTS),
     "NuSVR": EstimatorKind(nu_svr, SUPPORT_VECTORS),
     "OneClassSVM": EstimatorKind(one_class_svm, SUPPORT_VECTORS),
 }
