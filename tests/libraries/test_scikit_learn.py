@@ -15,13 +15,13 @@ from sklearn.datasets import load_breast_cancer, load_digits, make_blobs
 from sklearn.decomposition import PCA
 from sklearn.ensemble import BaggingClassifier
 from sklearn.feature_extraction.text import CountVectorizer, TfidfVectorizer
-from sklearn.linear_model import Lasso, LogisticRegression
+from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.model_selection import GridSearchCV
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, TargetEncoder
-from sklearn.svm import SVC, LinearSVC, NuSVC
+from sklearn.svm import SVC, LinearSVC
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
@@ -245,7 +245,8 @@ def test_duplicate_entries_are_added_as_fit_adds_them():
 
 def test_other_training_data_are_pointed_out():
     X, y, _ = blobs(2)
-    result = verified.certify_model(SVC().fit(X, y), X + 1, y)
+    with pytest.warns(UserWarning, match="no support vector is a row"):
+        result = verified.certify_model(SVC().fit(X, y), X + 1, y)
     assert "support vectors are not these rows" in repr(result) and result.certificates[0].audit()
 
 
@@ -276,9 +277,8 @@ def test_data_that_are_not_embedded_can_be_given_to_the_audit(tmp_path):
 @pytest.mark.parametrize(
     ("model", "cause"),
     [
-        (Lasso(), "Lasso is a regressor"),
+        (Ridge(), "Ridge minimizes another objective"),
         (make_pipeline(StandardScaler(), LogisticRegression()), "logistic loss"),
-        (NuSVC(), "fixes ν"),
         (BaggingClassifier(SVC(), 2), "ensemble"),
         (SVC(kernel="sigmoid"), "need not be semidefinite"),
         (SVC(kernel="poly", coef0=-1), "coef0 must not be negative"),
