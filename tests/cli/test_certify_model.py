@@ -126,9 +126,7 @@ def test_the_report_opens_with_one_sentence_and_its_audit_command_works(data, ca
     Path("elsewhere").mkdir()
     assert main(["certify", "--data", "train", "--model", "model", "--out", "elsewhere/c.json"]) == 0
     report = capsys.readouterr().out
-    assert (
-        "from the exact SVM's.\n  Model " in report and "elsewhere/c.json --data train" in report
-    )
+    assert "from the exact SVM's.\n  Model " in report and "elsewhere/c.json --data train" in report
     assert (
         main(["audit", "elsewhere/c.json"]) == 2
         and main(["audit", "elsewhere/c.json", "--data", "test"]) == 1
@@ -156,6 +154,9 @@ def test_a_model_that_decides_nothing_is_inconclusive(data, capsys):
         (LINEAR, "--class-weight balanced", "its -w options"),
         (LINEAR, "--out model", "also an input"),
         (LINEAR, "-C 0", "C must be positive"),
+        (LINEAR, "--nu 0.5", "--nu does not apply to a model of the type"),
+        (LINEAR, "--atol 1", "--atol applies only to a regression"),
+        (LINEAR, "--write-exact model", "also an input"),
     ],
 )
 def test_bad_input_is_refused_and_nothing_is_lost(data, capsys, content, flags, cause):
@@ -163,3 +164,83 @@ def test_bad_input_is_refused_and_nothing_is_lost(data, capsys, content, flags, 
     Path("model").write_bytes(content := content if isinstance(content, bytes) else content.encode())
     assert main(f"certify --data train --model model {flags}".split()) == 2
     assert cause in capsys.readouterr().err and Path("model").read_bytes() == content
+
+
+def write_values(X):
+    values = np.round(X[:, 0] * X[:, 1] + X[:, 2], 3)
+    write("train", X[:60, :3], values[:60])
+    write("test", X[60:], values[60:])
+
+
+@pytest.mark.parametrize(
+    ("library", "options", "loose", "flags"),
+    [
+        ("svm", "-s 0 -c 4 -w9 2", "-e 1.9", "-C 4 --class-weight 9=2"),
+        ("svm", "-s 1 -n 0.4 -g 0.5", "-e 0.5", "--nu 0.4"),
+        ("svm", "-s 2 -n 0.3", "-e 3", "--nu 0.3"),
+        ("svm", "-s 3 -c 2 -p 0.25", "-e 1", "-C 2 --epsilon 0.25"),
+        ("svm", "-s 4 -t 1 -r 1 -n 0.3", "-e 1", "--nu 0.3"),
+        ("liblinear", "-s 3 -B 2", "-e 50", ""),
+        ("liblinear", "-s 11 -B 1 -p 0.2", "-e 0.9", "--epsilon 0.2"),
+        ("liblinear", "-s 12 -c 3", "-e 0.9", "-C 3"),
+        ("liblinear", "-s 13 -B 1", "-e 0.9", ""),
+    ],
+)
+def test_each_type_is_judged_and_its_exact_model_is_read_by_the_library(
+    data, capsys, library, options, loose, flags
+):
+    X, _ = data((5, 2, 9))
+    if options.split()[1] in {"svm": ("3", "4"), "liblinear": ("11", "12", "13")}[library]:
+        write_values(X)
+    exact = trained(library, f"{options} -e 1e-9")
+    result = certified(capsys, f"--test test --require-same {flags}")
+    assert result["agrees"]
+    assert result["warnings"] == []
+
+    early = trained(library, f"{options} {loose}")
+    command = f"certify --data train --model model --test test --json --one-file --require-same {flags}"
+    assert main(f"{command} --write-exact exact".split()) == 1
+    result = json.loads(capsys.readouterr().out)
+    assert set(result["different"]) >= set(np.flatnonzero(np.abs(early - exact) > 0.01))
+    assert set(result["same"]) >= set(np.flatnonzero(np.abs(early - exact) < 1e-4))
+    assert result["different"]
+    assert result["exact_model_notes"] == []
+    assert main(["audit", result["certificate"]]) == 0
+    capsys.readouterr()
+
+    run(f"{library}-predict", "test", "exact", "predicted")
+    assert np.allclose(np.loadtxt("predicted"), exact, atol=1e-3)
+    Path("exact").replace("model")
+    assert certified(capsys, f"--test test --require-same {flags}")["agrees"]
+
+
+@pytest.mark.parametrize(
+    ("options", "sign"), [("-s 3 -p 0.5", "ε"), ("-s 2 -n 0.2", "ν"), ("-s 1 -n 0.7", "ν")]
+)
+def test_an_assumed_parameter_that_the_model_contradicts_is_warned_of(data, capsys, options, sign):
+    X, _ = data((1, 2))
+    if sign == "ε":
+        write_values(X)
+    trained("svm", options)
+    (warning,) = certified(capsys)["warnings"]
+    assert f"{sign} = 0." in warning
+
+
+def test_raw_data_for_a_model_of_the_scaled_ones_are_warned_of_first(data, capsys):
+    X, y = data((1, 2))
+    trained("svm", "")
+    write("train", 10 * X[:60, :3], y[:60])
+    assert main(["certify", "--data", "train", "--model", "model"]) == 0
+    assert capsys.readouterr().out.startswith("Warning        no support vector is a row of the data")
+
+
+def test_probabilities_are_said_to_be_left_out_and_no_model_is_overwritten(data, capsys):
+    data((1, 2))
+    trained("svm", "-b 1")
+    Path("exact").write_text("a model that took a week")
+    result = certified(capsys, "--write-exact exact --plot scores.svg")
+    assert any("svm-predict -b 0" in note for note in result["notes"])
+    assert "none for -b 1" in result["exact_model_notes"][0]
+    assert "probA" not in Path("exact").read_text()
+    assert Path("exact.old").read_text() == "a model that took a week"
+    assert "<svg" in Path("scores.svg").read_text()

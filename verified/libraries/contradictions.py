@@ -64,11 +64,12 @@ def _in_support_vectors(supports: list[_Support], facts: SolverFacts) -> Iterato
             "scaled and labelled as they were then"
         )
     first = supports[0].fit
-    ratios = [ratio for each in supports for ratio in _other_bounds(each, "C" in facts.unrecorded)]
+    is_guessed = "C" in facts.unrecorded or "nu" in facts.unrecorded
+    ratios = [ratio for each in supports for ratio in _other_bounds(each, is_guessed)]
     if ratios:
         cost = first.objective.task.parameters().get("C")
         if cost is None or "C" not in facts.unrecorded:
-            yield _against(first, "its coefficients point to other weights", facts)
+            yield _against(first, "its coefficients have other bounds", facts)
         else:
             yield _against(
                 first,
@@ -105,12 +106,12 @@ def _against(fit: Fit, sign: str, facts: SolverFacts) -> Text:
     return Message(f"the model contradicts {stated}: {sign}; give the data and ", options, " as in training")
 
 
-def _other_bounds(support: _Support, cost_is_unknown: bool) -> Iterator[float]:
+def _other_bounds(support: _Support, bounds_are_guessed: bool) -> Iterator[float]:
     """No z passes its bound. Several that share the largest value, within the margin, are on theirs."""
     ratios = support.sizes / support.bounds
     if ratios.max(initial=0) > 1 + _PRINTED:
         yield float(ratios.max())
-    for sign in (1, -1) if cost_is_unknown else ():
+    for sign in (1, -1) if bounds_are_guessed else ():
         own = support.fit.rows.signs[support.rows] == sign
         largest = ratios[own].max(initial=0)
         resting = own & (ratios == largest) & (support.found.approx_model_margins[support.rows] < -_PRINTED)
