@@ -229,3 +229,10 @@ def test_every_remedy_works(read, rows, has_header):
         assert set(read(text, **error.remedy).examples.labels) == {-1, 1}
     except InputError as error:
         assert "These options work" not in str(error)
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#ZAHL!", "#¡DIV/0!", "Err:502"])
+def test_a_failed_formula_is_a_missing_value(read, refusal, error):
+    text = f"u,v,label\n1,2,a\n3,{error},b\n5,6,b\n7,9,a\n"
+    assert refusal(read, text).endswith("These options work: --drop-incomplete")
+    assert read(text, drop_incomplete=True).rows == (0, 2, 3)

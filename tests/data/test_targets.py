@@ -74,3 +74,24 @@ def test_data_of_one_class_need_no_labels(rows_in, content):
 
 def test_a_certificate_does_not_record_what_the_labels_are():
     assert encode_source(Source(file="f", reading=ReadOptions(targets="numbers")), False) == {"file": "f"}
+
+
+@pytest.mark.parametrize(
+    ("label", "options", "cause"),
+    [
+        ("{}", {"label_column": "p"}, "the labels are 100 different numbers"),
+        ("{}.5", {}, "the last column has 100 different numbers"),
+        ("19{:02}-01-31", {}, "the labels are 100 different dates"),
+        ("31.01.19{:02} 10:30", {"label_column": "2"}, "the labels are 100 different dates"),
+    ],
+)
+def test_labels_that_look_like_regression(read, refusal, label, options, cause):
+    text = "u,p\n" + "".join(f"{row / 4},{label.format(row)}\n" for row in range(100))
+    message = refusal(read, text, **options)
+    assert f"{cause}, so this looks like regression" in message
+    assert "--classes" not in message
+
+
+def test_many_numbered_classes_are_still_classes(read, refusal):
+    text = "u,label\n" + "".join(f"{row / 4},{row % 26}\n" for row in range(100))
+    assert refusal(read, text).endswith("--classes 0")

@@ -66,12 +66,23 @@ def test_dates_errors_and_formulas_without_a_result(read, refusal):
         for n in range(8)
     ]
     message = refusal(read, workbook(rows))
-    assert "column 1 ('day')" in message and "line 3, column 3 ('v'): '#DIV/0!'" in message
+    assert (
+        "column 1 ('day')" in message
+        and "line 3, column 3 ('v'): the value is missing ('#DIV/0!')" in message
+    )
     assert "line 4, column 4 ('w'): the value is missing" in message
 
 
+def test_a_formula_whose_result_is_empty_text_is_an_empty_cell(read, table):
+    def edit(text):
+        assert '<c r="A4">' in text
+        return text.replace('<c r="A4">', '<c r="A4" t="str">')
+
+    assert table(read(workbook([*ROWS, ['=""']], edit))) == table(read(workbook(ROWS)))
+
+
 def test_limits_and_damage(read, refusal, monkeypatch):
-    assert "only the first sheet is read" in refusal(read, workbook([["A cover page"]]))
+    assert "holds no table" in refusal(read, workbook([["A cover page"]]))
     assert "damaged" in refusal(read, workbook(ROWS, lambda text: text[:-200]))
     assert "damaged" in refusal(read, workbook(ROWS)[:-30])
     assert "more rows" in refusal(

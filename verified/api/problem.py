@@ -186,6 +186,7 @@ def from_file(
     path: FilePath,
     *,
     format: Literal["libsvm", "csv"] | None = None,
+    sheet: str | int | None = None,
     label_column: str | int | None = None,
     ignore_columns: str | int | Iterable[str | int] | None = None,
     classes: object = None,
@@ -201,8 +202,9 @@ def from_file(
     """State the SVM dual on a file of examples. A choice that is left as None is found from the file.
 
     Args:
-        path: a text table, LIBSVM data, an ARFF file or an .xlsx workbook.
+        path: a text table, LIBSVM data, an ARFF file, an .xlsx workbook or a .mat file.
         format (None): "libsvm" or "csv".
+        sheet (None): a workbook's sheet, as a name or a number counted from 1. None is the first.
         label_column (None): the column of labels, as a name or a number counted from 1.
         ignore_columns (None): one column, or several, to leave out.
         classes (None): with more than two, one label to set against the rest, or a pair.
@@ -221,6 +223,7 @@ def from_file(
     """
     reading = ReadOptions(
         format=format,
+        sheet=None if sheet is None else str(sheet),
         label_column=None if label_column is None else str(label_column),
         ignore_columns=names(ignore_columns) or None,
         classes=names(classes),

@@ -14,7 +14,7 @@ from verified.certificate.problem_json import (
     decode_source,
 )
 from verified.check.evidence import require
-from verified.data.files import read_examples
+from verified.data.files import examples_by_sheet
 from verified.data.messages import Fixable
 from verified.data.named import DIGESTS, load_dataset
 from verified.data.options import SWITCHES, ReadOptions
@@ -72,12 +72,11 @@ def _from_certificate(stated: dict[str, Any], folder: Path | None) -> Iterator[D
         return
     try:
         if source.dataset is not None:
-            data: Data = load_dataset(source.dataset).examples
+            yield load_dataset(source.dataset).examples
         else:
-            data = _read(stated, beside(folder, source.file), source.reading)
+            yield from _read(stated, beside(folder, source.file), source.reading)
     except InputError as error:
         raise DataUnavailable(error.message) from None
-    yield data
 
 
 def beside(folder: Path | None, name: str | None) -> Path:
@@ -104,21 +103,20 @@ def _from_auditor(stated: dict[str, Any], given: Path | Data) -> Iterator[Data]:
     errors, readings = [], dict.fromkeys([recorded, chosen, replace(plain, **switches)])
     for reading in readings:
         try:
-            data = _read(stated, given, reading)
+            yield from _read(stated, given, reading)
         except InputError as error:
             errors.append(error)
-        else:
-            yield data
     if len(errors) == len(readings):
         raise DataUnavailable(errors[0].message)
 
 
-def _read(stated: dict[str, Any], path: Path, reading: ReadOptions) -> Data:
+def _read(stated: dict[str, Any], path: Path, reading: ReadOptions) -> Iterator[Data]:
     if stated["kind"] == "box":
         arguments: dict[str, Any] = read_quadratic(path)
         problem = BoxProblem.of(**arguments)
-        return with_symmetric_matrix(problem, []) if reading.symmetrize else problem
+        yield with_symmetric_matrix(problem, []) if reading.symmetrize else problem
+        return
     try:
-        return read_examples(path, reading).examples
+        yield from (loaded.examples for loaded in examples_by_sheet(path, reading))
     except Fixable as error:  # an audit takes no reading flags
         raise error.without_advice() from None

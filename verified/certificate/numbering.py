@@ -6,7 +6,7 @@ from typing import Any
 
 from verified.certificate.locate import beside
 from verified.certificate.problem_json import decode_source
-from verified.data.files import read_examples
+from verified.data.files import examples_by_sheet
 from verified.data.limits import MAX_ROWS
 from verified.errors import InputError
 
@@ -30,7 +30,8 @@ def file_rows(stated: dict[str, Any], folder: Path | None, given: object) -> tup
         return tuple(range(min(described["rows"], MAX_ROWS)))
     for path in [given, None] if isinstance(given, Path) else [None]:
         with suppress(InputError):
-            loaded = read_examples(path or beside(folder, described["file"]), decode_source(stated).reading)
-            if loaded.examples.digest == described["sha256"]:
-                return loaded.rows
+            file = path or beside(folder, described["file"])
+            for loaded in examples_by_sheet(file, decode_source(stated).reading):
+                if loaded.examples.digest == described["sha256"]:
+                    return loaded.rows
     return None

@@ -47,7 +47,9 @@ def encode_problem(problem: RateProblem, source: Source, embed: bool) -> dict[st
     data: dict[str, Any] = {"sha256": problem.digest, "rows": len(problem)}
     if embed:
         data["embedded"] = _encode_data(problem)
-    data |= encode_source(source, embed)
+    # The released formats have no field for a sheet, so an audit finds it by the digest.
+    reading = dataclasses.replace(source.reading, sheet=None)
+    data |= encode_source(dataclasses.replace(source, reading=reading), embed)
     if isinstance(problem, BoxProblem):
         return {"kind": "box", "ridge": encode(problem.shift), "order": encode(problem.order), "data": data}
     matrix = problem.matrix

@@ -6,6 +6,7 @@ from verified.data.options import ReadOptions
 
 READING_FLAGS = (  # those that only --data takes; --problem takes --symmetrize too
     "format",
+    "sheet",
     "label_column",
     "ignore_columns",
     "classes",
@@ -21,6 +22,7 @@ READING_FLAGS = (  # those that only --data takes; --problem takes --symmetrize 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading a data file (each is found from the file if left out)")
     group.add_argument("--format", choices=["libsvm", "csv"])
+    group.add_argument("--sheet", metavar="NAME|NUMBER", help="the sheet of a workbook, if not the first")
     group.add_argument("--label-column", metavar="NAME|NUMBER", help="the column of labels, counted from 1")
     group.add_argument(
         "--ignore-columns",

@@ -52,7 +52,7 @@ def examples_from_arrays(
     table = (
         None
         if _is_clean(entries) and not has_holes and not options.ignore_columns
-        else _table(entries, headings)
+        else array_table(entries, headings)
     )
 
     def read(tried: ReadOptions) -> LoadedExamples:
@@ -138,7 +138,7 @@ def _is_clean(entries: Any) -> bool:
     return not sparse.issparse(entries) and _survives_as_float(entries) and bool(np.isfinite(entries).all())
 
 
-def _table(entries: Any, headings: Headings) -> CellTable:
+def array_table(entries: Any, headings: Headings) -> CellTable:
     if entries.dtype.kind not in "fiubOU":
         raise InputError(f"the features must be real numbers, not {entries.dtype.name}")
     count, width = entries.shape

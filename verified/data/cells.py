@@ -14,7 +14,13 @@ from verified.data.messages import quoted
 from verified.errors import InputError
 from verified.wording import Option
 
-_MISSING = {"", "?", "na", "n/a", "#n/a", "<na>", "nan", "+nan", "-nan", "null", "\\n"}
+NO_RESULT = "<no saved result>"  # stands for a workbook's formula that was never computed
+_MISSING = {"", "?", "na", "n/a", "#n/a", "<na>", "nan", "+nan", "-nan", "null", "\\n", NO_RESULT}
+# What Excel, in English, German, French or Spanish, and LibreOffice show for a formula that failed.
+_FAILED = re.compile(
+    r"#¡?(div/0|value|ref|num|null|spill|calc|field|blocked|connect|busy|unknown|error"
+    r"|wert|bezug|zahl|valeur|nombre|nul|valor|nulo)!|#¿?(name|nom|nombre)\?|#nv|#n/d|err:5[0-9][0-9]"
+)
 _NUMBER_LIKE = re.compile(r"[+\-−]?[.,]?[0-9][0-9.,/'’\s]*([eE][+\-−]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
 _GROUPED = {
@@ -25,8 +31,26 @@ _GROUPED = {
 NUMBER, MISSING, TEXT = range(3)
 
 
+class Verbatim(str):
+    """A value that its file declares. It is never missing, and is one with no other spelling."""
+
+    __slots__ = ()
+    __hash__ = str.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Verbatim) and str(self) == str(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def strip(self, chars: str | None = None, /) -> "Verbatim":
+        return self
+
+
 def text_of(cell: object) -> str:
     """Return the text of a label or a category that Python holds in any type."""
+    if isinstance(cell, Verbatim):
+        return cell
     if isinstance(cell, str):
         return str(cell)
     if isinstance(cell, bytes):
@@ -36,11 +60,13 @@ def text_of(cell: object) -> str:
 
 def unquoted(text: str) -> str:
     """Take off single quotes, which Weka and Python put around a value."""
-    return text[1:-1] if len(text) > 2 and text[0] == text[-1] == "'" else text
+    is_quoted = len(text) > 2 and text[0] == text[-1] == "'"
+    return text[1:-1] if is_quoted and not isinstance(text, Verbatim) else text
 
 
 def is_missing(text: str) -> bool:
-    return text.strip().casefold() in _MISSING
+    plain = text.strip().casefold()
+    return (plain in _MISSING or bool(_FAILED.fullmatch(plain))) and not isinstance(text, Verbatim)
 
 
 def looks_like_number(text: str) -> bool:

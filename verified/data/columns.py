@@ -6,10 +6,10 @@ import numpy as np
 
 from verified.data.cells import is_missing, looks_like_number, unquoted
 from verified.data.header import ASK_ABOUT_HEADER
-from verified.data.labels import ClassKey, class_key, missing_labels
+from verified.data.labels import ClassKey, class_key, missing_labels, regression_cause
 from verified.data.loaded import LabelledRows, Selection, rows_of
 from verified.data.messages import Cause, Fixable, counted, listed, quoted
-from verified.data.options import ReadOptions
+from verified.data.options import ReadOptions, Targets
 from verified.data.table import ZERO, CellTable
 from verified.errors import InputError
 from verified.wording import Message, Option, Text, joined
@@ -38,10 +38,10 @@ def labelled_rows(
     """
     headings, names = table.headings, table.headings.names
     ignored = headings.ignored(options, notes)
-    columns = [c for c, name in enumerate(names) if c not in ignored and (name or not _is_blank(table, c))]
+    columns = [column for column in filled_columns(table) if column not in ignored]
     if not columns:
         raise InputError(Option("ignore_columns"), " leaves no column")
-    decimal = options.decimal or (_find_decimal_mark(table, columns, delimiter) if delimiter else ".")
+    decimal = options.decimal or (find_decimal_mark(table, columns, delimiter) if delimiter else ".")
     if decimal == ",":
         notes.append("decimal commas")
 
@@ -75,14 +75,27 @@ def labelled_rows(
     return rows_of(table, selection, options, notes)
 
 
+def filled_columns(table: CellTable) -> list[int]:
+    """Return the columns that have a name or a cell that is not empty."""
+    return [
+        column for column, name in enumerate(table.headings.names) if name or not _is_blank(table, column)
+    ]
+
+
+def names_labels(name: str, targets: Targets) -> bool:
+    """Say whether a column's name is one that the labels usually have, and features do not."""
+    return name.casefold() in (_TARGET_NAMES if targets == "numbers" else _LABEL_NAMES)
+
+
 def _is_blank(table: CellTable, column: int) -> bool:
     return not table.cells[table.column(column, 1)[0]] and not any(table.cells[table.column(column)])
 
 
-def _find_decimal_mark(table: CellTable, columns: list[int], delimiter: str) -> str:
+def find_decimal_mark(table: CellTable, columns: list[int], delimiter: str, usual: str | None = None) -> str:
     """Return the mark of the first number that shows which it is: 0,5 and 1.25 do, 1,234 does not.
 
-    Where none does, a comma is refused, and so is a point in a file with semicolons or tabs.
+    Where none does, it is the `usual` one. Without that a comma is refused, and so is a point in a file
+    with semicolons or tabs.
     """
     clear, date, doubtful, silent = range(4)
 
@@ -97,6 +110,8 @@ def _find_decimal_mark(table: CellTable, columns: list[int], delimiter: str) -> 
     by_column = ((ranks[table.column(column)], column) for column in columns)
     best, row, column = min((int(each.min()), int(each.argmin()), column) for each, column in by_column)
     cell = table.cells[table.column(column)[row]]
+    if best != clear and usual not in (None, delimiter):
+        return str(usual)
     if best == doubtful:
         raise InputError(
             f"{table.place(row, column)}: {quoted(cell)} may have a decimal mark or a thousands separator; "
@@ -177,8 +192,12 @@ def _find_label_column(
         wanted = {class_key(name, decimal) for name in options.classes}
         candidates = [column for column in columns if wanted <= values[column]] or candidates
     if not candidates:
+        last = {class_key(text, decimal) for text in set(table.texts(columns[-1])) if not is_missing(text)}
+        regression = regression_cause(last, count)
         raise InputError(
-            "no column has just two values; name the column of labels with ", Option("label_column")
+            "no column has just two values; name the column of labels with ",
+            Option("label_column"),
+            Message(" (the last column has ", regression, ")") if regression else "",
         )
 
     opening = next((column for column in columns if 0 < len(values[column]) < count), None)

@@ -27,15 +27,15 @@ _DROP_ROWS = Option("drop_incomplete", True)
 _IGNORE_COLUMNS = Option("ignore_columns")
 
 
-class _Loaded(Protocol):
+class _HasColumns(Protocol):
     @property
     def columns(self) -> ColumnNotes: ...
 
 
-_Result = TypeVar("_Result", bound=_Loaded)
+Loaded = TypeVar("Loaded", bound=_HasColumns)
 
 
-def advised(read: Callable[[ReadOptions], _Result], options: ReadOptions) -> _Result:
+def advised(read: Callable[[ReadOptions], Loaded], options: ReadOptions) -> Loaded:
     """Return read(options), or refuse with all the faults met while following each remedy in turn.
 
     The refusal is Fixable only if its remedy has been seen to work.
@@ -152,7 +152,8 @@ def refuse_text(
             causes.append(Cause(why_not))
             remedy["decimal"] = decimal
         elif is_stray or is_numeral:
-            causes.append(Cause(Message(why_not, _more(rows)), see=(_IGNORE_COLUMNS,)))
+            mend = Message("; correct it, or empty it for ", _DROP_ROWS) if is_stray else ""
+            causes.append(Cause(Message(why_not, _more(rows), mend), see=(_IGNORE_COLUMNS,)))
             spare.append(column)
         else:
             fault = f"{quoted(text_of(cell))} is text, one of {distinct:,} values in {len(codes):,} rows"

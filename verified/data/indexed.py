@@ -10,7 +10,7 @@ from verified.arithmetic.rationals import Indices, Rationals
 from verified.arithmetic.sparse import SparseRationals, Table
 from verified.data import limits
 from verified.data.cells import unquoted
-from verified.data.labels import class_key, label_values
+from verified.data.labels import class_key, key_among, label_values
 from verified.data.loaded import LabelledRows
 from verified.data.options import ReadOptions
 from verified.data.symmetric import symmetrized
@@ -60,10 +60,10 @@ def without_duplicates(matrix: Any) -> Any:
 
 def class_numbers(rows: LabelledRows, names: Sequence[str]) -> Indices:
     """Return each row's position among the names, or -1."""
-    numbers = {class_key(name): position for position, name in enumerate(names)}
-    of_label = {
-        label: numbers.get(class_key(unquoted(label), rows.decimal), -1) for label in set(rows.labels)
-    }
+    keys = {label: class_key(unquoted(label), rows.decimal) for label in set(rows.labels)}
+    present = set(keys.values())
+    numbers = {key_among(name, present): position for position, name in enumerate(names)}
+    of_label = {label: numbers.get(key, -1) for label, key in keys.items()}
     return np.array([of_label[label] for label in rows.labels], dtype=np.intp)
 
 

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress, groupby
 from typing import Any, NamedTuple
@@ -17,7 +17,14 @@ from verified.data import limits
 from verified.data.cells import MISSING, TEXT, looks_like_number, unquoted
 from verified.data.column_notes import ColumnNotes, column_notes
 from verified.data.faults import refuse_holes, refuse_text
-from verified.data.labels import assign_signs, class_key, label_values, missing_labels, without_quotes
+from verified.data.labels import (
+    assign_signs,
+    class_key,
+    key_among,
+    label_values,
+    missing_labels,
+    without_quotes,
+)
 from verified.data.messages import counted, listed, quoted
 from verified.data.options import ReadOptions
 from verified.data.symmetric import symmetrized
@@ -25,7 +32,7 @@ from verified.data.table import BYTES_PER_CELL, ONE, CellTable, Headings
 from verified.errors import InputError
 from verified.memory import require_memory
 from verified.problem.examples import Examples
-from verified.wording import Option, Text
+from verified.wording import Message, Option, Text
 
 _INFINITY = re.compile("[+-]?inf(inity)?", re.IGNORECASE)
 _DENSE_SHARE = 0.25  # of cells stored, from which a full table is built faster; `compact` settles the form
@@ -40,6 +47,7 @@ class Selection(NamedTuple):
     label_column: int | None = None
     decimal: str = "."
     grouping: bool = False
+    categories: Mapping[int, list[str]] | None = None  # by column, where other data have settled them
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +66,7 @@ class LabelledRows:
     decimal: str = "."
     grouping: bool = False
     label_column: int | None = None  # among the headings
+    categories: Mapping[int, list[str]] = field(default_factory=dict)  # the spellings of each encoded column
 
     @property
     def indices(self) -> list[int]:
@@ -89,13 +98,16 @@ def rows_of(table: CellTable, selection: Selection, options: ReadOptions, notes:
     held = table.holding(is_text, selection.columns)
     texts = {column: rows[complete[rows]] for column, rows in held.items() if complete[rows].any()}
     may_encode = not options.kernel_matrix and table.headings.source != "libsvm"
-    categories = {column: _categories(table, column, complete) for column in texts if may_encode}
+    if selection.categories is None:
+        categories = {column: _categories(table, column, complete) for column in texts if may_encode}
+    else:
+        categories = dict(selection.categories)
     if faulty := {c: rows for c, rows in texts.items() if not (options.one_hot and categories.get(c))}:
         refuse_text(table, faulty, categories, selection.decimal, selection.grouping)
 
     codes, origins = table.codes[:, selection.columns], selection.columns
     if categories:
-        codes, origins = _one_hot(table, selection.columns, categories, notes)
+        codes, origins = _one_hot(table, selection.columns, categories, complete, notes)
     if options.kernel_matrix:
         _require_square(codes.shape)
         codes = codes[:, complete]
@@ -113,6 +125,7 @@ def rows_of(table: CellTable, selection: Selection, options: ReadOptions, notes:
         selection.decimal,
         selection.grouping,
         selection.label_column,
+        categories,
     )
 
 
@@ -129,7 +142,12 @@ def assemble(labelled: LabelledRows, options: ReadOptions) -> LoadedExamples:
     labels, classes = labelled.labels, options.classes
     if labelled.headings.source == "file":
         labels, classes = without_quotes(labels, classes, labelled.decimal)
-    signs, class_names = assign_signs(labels, classes, labelled.decimal, notes)
+    remark: Text = ""
+    if (column := labelled.label_column) is not None:
+        remark = Message(
+            f" (they are in {labelled.headings.describe(column)}; see ", Option("label_column"), ")"
+        )
+    signs, class_names = assign_signs(labels, classes, labelled.decimal, notes, remark)
     if len(chosen := np.flatnonzero(signs)) < len(signs):
         features = features.dense()[np.ix_(chosen, chosen)] if options.kernel_matrix else features[chosen]
     examples = Examples(
@@ -211,7 +229,7 @@ def _categories(table: CellTable, column: int, complete: Mask) -> list[str]:
 
 
 def _one_hot(
-    table: CellTable, columns: list[int], categories: dict[int, list[str]], notes: list[Text]
+    table: CellTable, columns: list[int], categories: dict[int, list[str]], complete: Mask, notes: list[Text]
 ) -> tuple[Any, list[int]]:
     """Put a column of 0 and 1 for each category in its column's place. Return the codes and their origins."""
     blocks = [table.codes]
@@ -221,9 +239,16 @@ def _one_hot(
         # As with labels, spellings that differ only in case and spacing are one value.
         groups = [list(group) for _, group in groupby(spellings, class_key)]
         names = [" or ".join(map(quoted, group)) for group in groups]
-        position_of = {spelling: position for position, group in enumerate(groups) for spelling in group}
-        positions = np.array([position_of.get(unquoted(text), -1) for text in table.texts(column)])
-        rows = np.flatnonzero(positions >= 0)  # the others are incomplete
+        of_key = {class_key(group[0]): position for position, group in enumerate(groups)}
+        texts = table.texts(column)
+        position_of = {text: of_key.get(key_among(unquoted(text), of_key), -1) for text in set(texts)}
+        positions = np.array([position_of[text] for text in texts])
+        if len(unknown := np.flatnonzero(complete & (positions < 0))):
+            raise InputError(
+                f"{table.place(unknown[0], column)}: {quoted(texts[unknown[0]])} "
+                f"is none of the training data's values, which are {listed(names)}"
+            )
+        rows = np.flatnonzero(complete)
         ones = np.full(len(rows), ONE, dtype=np.intc)
         blocks.append(sparse.csc_array((ones, (rows, positions[rows])), shape=(len(positions), len(names))))
         places[column], width = list(range(width, width + len(names))), width + len(names)

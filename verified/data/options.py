@@ -39,6 +39,7 @@ class ReadOptions:
     one_hot: bool = False
     drop_incomplete: bool = False
     symmetrize: bool = False  # Q, or a precomputed kernel
+    sheet: str | None = None  # of a workbook, as `label_column`
     targets: Targets = "classes"  # what the labels are. Like `kernel_matrix`, it follows from the problem
 
     def __post_init__(self) -> None:
@@ -53,6 +54,8 @@ class ReadOptions:
             _require(
                 _is_text(self.label_column), Option("label_column"), " takes a name or a number, as text"
             )
+        if self.sheet is not None:
+            _require(_is_text(self.sheet), Option("sheet"), " takes a name or a number, as text")
         if self.classes is not None:
             valid = isinstance(self.classes, tuple | list) and len(self.classes) in (1, 2)
             _require(

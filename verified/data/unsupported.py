@@ -15,7 +15,6 @@ _SIGNATURES: dict[bytes, Text] = {
     rb"(\*.*\n)*NAME\b(?s:.*?)\nROWS\b": "an MPS or QPS file, of general constraints rather than a box",
     rb"(?i)(\\.*\n|\s)*+(minimize|maximize)\s": "an LP file, of general constraints rather than a box",
     rb"MATLAB 7\.3": "a MATLAB file of version 7.3 (save it with -v7)",
-    rb"MATLAB 5\.0": Message("a MATLAB file, which is read only as a quadratic, with ", Option("problem")),
     rb"# Created by Octave": "Octave's text format (save it with -v7)",
     rb"\x89HDF": "an HDF5 file",
     rb"\x93NUMPY": "one NumPy array",
@@ -57,7 +56,7 @@ def naming_format(data: bytes, is_quadratic: bool = False) -> Iterator[None]:
         way = (
             'state the problem as JSON, .npz or .mat, with "Q", "a" and "upper"'
             if is_quadratic
-            else "give the examples as CSV, LIBSVM, ARFF or .xlsx"
+            else "give the examples as CSV, LIBSVM, ARFF, .xlsx or .mat"
         )
         for signature, name in (_SIGNATURES if is_quadratic else _SIGNATURES | _NOT_EXAMPLES).items():
             if re.match(signature, data[:_HEAD]):
