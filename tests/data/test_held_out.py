@@ -126,6 +126,7 @@ def test_real_targets(held_out):
         (LIBSVM, {}, "4,1.25,7\n5,3,8\n", "one column too many for the model"),
         (LIBSVM, {}, "4,1.25,7,1\n5,3,8,0\n", "it has 4 columns, but the model needs 2 columns"),
         (LIBSVM, {}, "a,label\n1.25,0\n3,1\n", "one of them named as the labels"),
+        (LIBSVM, {}, "4,1.25,seen\n5,3,seen\n", "none of its classes as labels in column 3"),
         (LIBSVM, {}, "1 1:2\n1:3\n", "line 2: the label is missing"),
         (LIBSVM, {}, "1.25,0\n3,\n4,1\n", "These options work: --drop-incomplete"),
         (NAMED, CHOSEN, "5,1.25,0\n6,3,1\n", "could have no labels or labels in column 3"),

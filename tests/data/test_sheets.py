@@ -52,6 +52,12 @@ def test_a_sheet_that_is_not_there(read, refusal, workbook):
     )
 
 
+def test_numbers_stored_as_text_with_commas(read, refusal, table, workbook):
+    content = workbook(Data=[*TABLE, ["1,5", "2,25", "b"]])
+    assert refusal(read, content).endswith("with a decimal comma. These options work: --decimal ,")
+    assert table(read(content, decimal=","))[2:] == ["-1 1/2 4", "1 3/2 9/4"]
+
+
 def test_an_audit_finds_the_sheet_by_its_digest(workbook, tmp_path):
     other = [*TABLE[:-1], [0.5, 5, "a"]]
     workbook(Notes=NOTES, Other=other, Data=TABLE)

@@ -13,7 +13,7 @@ from verified.data.formats import FileCells, cell_reader, opened
 from verified.data.held_out_columns import Layout, find_layout, shares_names
 from verified.data.labels import missing_labels
 from verified.data.loaded import LabelledRows, Selection, rows_of
-from verified.data.messages import Cause, Fixable, counted, naming_file
+from verified.data.messages import Fixable, counted, naming_file, with_causes
 from verified.data.options import ReadOptions
 from verified.data.table import Headings, TableBuilder
 from verified.data.text import decode, split_lines
@@ -45,23 +45,29 @@ def read_like_training(path: Path, reading: ReadOptions, training: LabelledRows,
             sheet = None
         try:
             cells = _cells(source, replace(reading, sheet=sheet), training, notes)
-            rows, labelled = _rows(cells, reading, training, width)
+            rows, labelled = _advised_rows(cells, reading, training, width)
         except InputError as error:
-            raise _refusal(
-                error, source.unsaved_causes(sheet) if isinstance(source, Workbook) else []
-            ) from None
+            if not isinstance(source, Workbook):
+                raise
+            raise with_causes(source.unsaved_causes(sheet), error) from None
     name = "standard input" if str(path) == "-" else path.name
     return TestRows(
         rows, labelled, Message(f"the test points in {name} were read so: ", joined("; ", rows.notes))
     )
 
 
-def _refusal(error: InputError, unsaved: list[Cause]) -> InputError:
-    """Any other option than `drop_incomplete` would change how the training data are read."""
-    if isinstance(error, Fixable):
-        error = Fixable(unsaved + error.causes, error.remedy)
-        return error if error.remedy.keys() == {"drop_incomplete"} else error.without_advice()
-    return InputError(joined("; ", [*(cause.text for cause in unsaved), error.message]))
+def _advised_rows(
+    cells: FileCells, reading: ReadOptions, training: LabelledRows, width: int
+) -> tuple[LabelledRows, bool]:
+    """Any other remedy than `drop_incomplete` would change how the training data are read."""
+    try:
+        return _rows(cells, reading, training, width)
+    except Fixable as error:
+        try:
+            _rows(cells, replace(reading, drop_incomplete=True), training, width)
+        except InputError:
+            raise error.without_advice() from None
+        raise Fixable(error.causes, {"drop_incomplete": True}) from None
 
 
 def _cells(
@@ -124,7 +130,7 @@ def _rows(
     cells: FileCells, reading: ReadOptions, training: LabelledRows, width: int
 ) -> tuple[LabelledRows, bool]:
     table = replace(cells.table, headings=replace(cells.table.headings, can_ignore=False))
-    notes = cells.notes
+    notes = [*cells.notes]
     decimal = _decimal_mark(cells, reading, training)
     if decimal == ",":
         notes.append("decimal commas")

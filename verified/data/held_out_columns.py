@@ -139,7 +139,8 @@ class _Positions:
             return own[0]
         if len({tuple(each.features) for each in fitting}) == 1:
             return next((each for each in fitting if each.label is not None), fitting[0])
-        if not fitting and len(numeric) == 1:  # the labels may be classes that the model never saw
+        # Where the training data have them, labels may be of classes that the model never saw.
+        if not fitting and len(numeric) == 1 and numeric[0] in own:
             return numeric[0]
         ways = dict.fromkeys(self._in_words(each) for each in fitting or numeric)
         doubt = (

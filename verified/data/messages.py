@@ -42,6 +42,13 @@ class Fixable(InputError):
         return Message(f"{self.subject}: " if self.subject else "", joined("; ", faults))
 
 
+def with_causes(before: Sequence[Cause], error: InputError, after: Sequence[Cause] = ()) -> InputError:
+    """Return the refusal with more causes, and with its remedy if it has one."""
+    if isinstance(error, Fixable):
+        return Fixable([*before, *error.causes, *after], error.remedy)
+    return InputError(joined("; ", [cause.message for cause in [*before, Cause(error.message), *after]]))
+
+
 def quoted(text: str) -> str:
     """Return a user's text shortened and escaped, so that it cannot pass for part of the message."""
     return repr(shortened(text))

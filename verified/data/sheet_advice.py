@@ -1,49 +1,63 @@
-"""What the refusal of a workbook adds: its formulas without a result, and its other sheets.
+"""What the refusal of a workbook adds: its formulas without a result, decimal commas, and its other sheets.
 
 Nothing here decides what is read.
 """
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from verified.data.cells import looks_like_number
-from verified.data.messages import Cause, Fixable, quoted
+from verified.data.messages import Cause, Fixable, quoted, with_causes
 from verified.data.options import ReadOptions
 from verified.data.xlsx import Workbook
 from verified.errors import InputError
-from verified.wording import Message, Option, joined
+from verified.wording import Message, Option
 
 _MOST_SHEETS = 20  # that are tried
+_COMMA_NUMBER = re.compile(r"[+-]?[0-9.\s]*,(?![0-9]{3}$)[0-9]+")  # 1,234 may be thousands
+_Read = Callable[[ReadOptions], object]
 
 
-def workbook_refusal(
-    book: Workbook, error: InputError, options: ReadOptions, read: Callable[[ReadOptions], object]
-) -> InputError:
+def workbook_refusal(book: Workbook, error: InputError, options: ReadOptions, read: _Read) -> InputError:
     """Return the refusal to raise. It suggests a sheet only if `read` has been seen to work on it."""
-    causes = book.unsaved_causes(options.sheet) + _causes(error)
-    remedy = error.remedy if isinstance(error, Fixable) else None
-    if options.sheet is None and len(book.names) > 1:
-        first = f"{book.listing()}, and the first is read unless another is chosen"
-        sheets = Cause(first, see=(Option("sheet"),))
-        causes.append(sheets)
-        if other := _other_sheet(book, options, read, is_first_readable=remedy is not None):
-            remedy = other[1]
-            causes = [sheets, *other[0]]
-    if remedy is None:
-        return InputError(joined("; ", [cause.message for cause in causes]))
-    return Fixable(causes, remedy)
+    if options.decimal is None and (cause := _decimal_commas(book, options)):
+        with suppress(InputError):
+            causes, remedy = _tried(read, options, {"decimal": ","})
+            error = Fixable([cause, *causes], remedy)
+    if options.sheet is not None or len(book.names) == 1:
+        return with_causes(book.unsaved_causes(options.sheet), error)
+    sheets = Cause(
+        f"{book.listing()}, and the first is read unless another is chosen", see=(Option("sheet"),)
+    )
+    if other := _other_sheet(book, options, read, is_first_readable=isinstance(error, Fixable)):
+        return with_causes([sheets], other)
+    return with_causes(book.unsaved_causes(None), error, [sheets])
 
 
-def _causes(error: InputError) -> list[Cause]:
-    return error.causes if isinstance(error, Fixable) else [Cause(error.message)]
+def _tried(read: _Read, options: ReadOptions, change: dict[str, Any]) -> tuple[list[Cause], dict[str, Any]]:
+    """Return the faults that are left after a change, and the whole remedy. Raise if there is none."""
+    try:
+        read(replace(options, **change))
+    except Fixable as fault:
+        return fault.causes, change | fault.remedy
+    return [], change
+
+
+def _decimal_commas(book: Workbook, options: ReadOptions) -> Cause | None:
+    with suppress(InputError):
+        for record in book.records(options, []):
+            for cell in filter(_COMMA_NUMBER.fullmatch, record.cells):
+                return Cause(f"line {record.line}: {quoted(cell)} is stored as text, with a decimal comma")
+    return None
 
 
 def _other_sheet(
-    book: Workbook, options: ReadOptions, read: Callable[[ReadOptions], object], is_first_readable: bool
-) -> tuple[list[Cause], dict[str, Any]] | None:
-    """Return the faults and the remedy of the readable sheet with most numbers, if not the first."""
+    book: Workbook, options: ReadOptions, read: _Read, is_first_readable: bool
+) -> Fixable | None:
+    """Return the way to the readable sheet with the most numbers, unless that is the first."""
     sizes = {}
     for name in book.names[:_MOST_SHEETS]:
         with suppress(InputError):
@@ -55,13 +69,9 @@ def _other_sheet(
             if is_first_readable or sizes[name]:
                 return None
             continue
-        try:
-            read(replace(options, sheet=name))
-        except Fixable as fault:
-            faults = book.unsaved_causes(name) + fault.causes
+        with suppress(InputError):
+            faults, remedy = _tried(read, options, {"sheet": name})
+            faults = book.unsaved_causes(name) + faults if faults else []
             causes = [Cause(Message(f"on {quoted(name)}, ", each.text), each.see) for each in faults]
-            return causes, {"sheet": name} | fault.remedy
-        except InputError:
-            continue
-        return [], {"sheet": name}
+            return Fixable(causes, remedy)
     return None
