@@ -49,7 +49,7 @@ def read_mat_examples(
 
 
 def _features_name(matrices: _Matrices) -> str:
-    named = [name for name in ("X", "x") if name in matrices]
+    named: list[str] = [name for name in ("X", "x") if name in matrices]
     if not named and matrices.keys() & {"Q", "factor"}:
         raise InputError("this MATLAB file states a quadratic, which goes with ", Option("problem"))
     candidates = named[:1] or [name for name, matrix in matrices.items() if min(matrix.shape) > 1]
