@@ -73,19 +73,14 @@ def test_an_audit_finds_the_sheet_by_its_digest(workbook, tmp_path):
     assert main(["audit", proof]) == 1
 
 
-@pytest.mark.parametrize(
-    ("labels", "weights", "recorded"),
-    [("1 2", "-0.5\n0.6", None), ("1 2 3", "-0.1 0.5 -0.6\n0.1 -0.6 0.2", "2")],
-)
-def test_a_model_on_a_later_sheet_audits(workbook, tmp_path, monkeypatch, labels, weights, recorded):
+@pytest.mark.parametrize(("flags", "recorded"), [([], None), (["--one-file"], "2")])
+def test_a_model_on_a_later_sheet_audits(workbook, tmp_path, monkeypatch, flags, recorded):
     monkeypatch.chdir(tmp_path)
-    count = len(labels.split())
-    workbook(Notes=NOTES, Data=[TABLE[0], [1, 2, 1], [3, 1, 2], [0.5, 4, count]])
-    header = f"solver_type L2R_L2LOSS_SVC\nnr_class {count}\nlabel {labels}\nnr_feature 2\nbias -1\nw\n"
-    (tmp_path / "model").write_text(header + weights)
-    assert (
-        main(["certify", "--model", "model", "--data", "book.xlsx", "--sheet", "2", "--out", "c.json"]) == 0
-    )
+    workbook(Notes=NOTES, Data=[TABLE[0], [1, 2, 1], [3, 1, 2], [0.5, 4, 1]])
+    header = "solver_type L2R_L2LOSS_SVC\nnr_class 2\nlabel 1 2\nnr_feature 2\nbias -1\nw\n"
+    (tmp_path / "model").write_text(header + "-0.5\n0.6")
+    command = "certify --model model --data book.xlsx --sheet 2 --out c.json"
+    assert main([*command.split(), *flags]) == 0
     payload = json.loads((tmp_path / "c.json").read_text())["payload"]
     assert payload["problem"]["data"]["reading"].get("sheet") == recorded
     assert main(["audit", "c.json"]) == main(["audit", "c.json", "--data", "book.xlsx"]) == 0
