@@ -23,7 +23,11 @@ _LONGEST_DENOMINATOR = 4096  # bits; unrelated denominators multiply, and are be
 
 
 def exact_image(features: Table, vector: Rationals) -> Rationals:
-    """Return exactly featuresᵀ·vector. Floats must be in their standard state, as inside `proving()`."""
+    """Return featuresᵀ·vector with no error at all: one exact sum for each column.
+
+    That holds for any finite entries, subnormal or not floats, provided that subnormals are not flushed
+    to zero, as `proving()` makes sure. A term that is not finite raises ValueError.
+    """
     if vector.shape != (len(features),):
         raise ValueError("the vector needs one entry for each row")
     support = np.flatnonzero(vector.nonzero())

@@ -30,13 +30,13 @@ def assert_optimal(local, offset):
 @pytest.mark.parametrize("kind", ["dense", "factored"])
 def test_a_working_set_finds_the_face_of_the_whole_path(monkeypatch, kind):
     local, solved, path = noisy_dual(kind), [], minimize._along_the_path
-    whole = path(local, None)
+    whole = path(local, None).offset
     monkeypatch.setattr(
         minimize, "_along_the_path", lambda part, warm: solved.append(part) or path(part, warm)
     )
     steps = []
     with listening(steps.append):
-        offset = minimize.minimize(local)
+        offset = minimize.minimize(local).offset
     assert_optimal(local, offset)
     assert np.array_equal(offset == 0, whole == 0) and np.array_equal(offset == 1, whole == 1)
     assert steps and max(part.floats.size for part in solved) < SIZE
@@ -45,8 +45,8 @@ def test_a_working_set_finds_the_face_of_the_whole_path(monkeypatch, kind):
 @pytest.mark.parametrize("guess", [0.0, 0.5, 1.0, np.nan])
 def test_a_useless_guess_costs_only_time(monkeypatch, guess):
     local = noisy_dual("factored")
-    monkeypatch.setattr(minimize, "rough_minimizer", lambda *_: np.full(SIZE, guess))
-    assert_optimal(local, minimize.minimize(local))
+    monkeypatch.setattr(minimize, "rough_minimizer", lambda *_: local.at(np.full(SIZE, guess)))
+    assert_optimal(local, minimize.minimize(local).offset)
 
 
 @pytest.mark.parametrize("ridge", [0.3, 1e-4])
@@ -59,4 +59,4 @@ def test_sparse_features_with_a_ridge_need_no_block(monkeypatch, ridge):
     monkeypatch.delattr(FactoredFloats, "_inner_products")
     monkeypatch.delattr(SparseFloats, "_inner_products")
     local = Local(floats, -np.ones(SIZE), np.zeros(SIZE), np.full(SIZE, np.inf))
-    assert_optimal(local, minimize.minimize(local))
+    assert_optimal(local, minimize.minimize(local).offset)

@@ -18,7 +18,7 @@ from verified.problem.fits.rows import Rows
 from verified.problem.gram import FactorGram, Gram
 from verified.problem.losses import Loss
 from verified.propose.solver.coupling import Coupling, dense, largest_entries
-from verified.propose.solver.hessian import FactoredFloats, SparseFloats
+from verified.propose.solver.hessian import DenseFloats, SparseFloats
 from verified.propose.solver.kernel import KernelFloats, float_table
 from verified.propose.solver.matrix import EPSILON, DiagonalFloats, FloatMatrix
 from verified.propose.solver.normal_equations import MOST_FACTORED
@@ -63,10 +63,12 @@ class FloatFit:
         self.penalties = np.append(np.ones(len(self.coupled)), np.zeros(len(rows.groups)))
 
     def _split_features(self, members: Floats) -> None:
-        """Couple every feature, unless that leaves the hinge with systems too wide to factor."""
+        """Couple every feature if the primal is the better place to work, and else only the dominant ones."""
         features = self.features
-        width = features.shape[1]
-        if not self.loss.capped or width <= MOST_FACTORED:
+        rows, width = features.shape
+        is_sparse = sparse.issparse(features)
+        is_smooth_and_long = not self.loss.capped and rows > MOST_FACTORED
+        if width <= MOST_FACTORED or (is_smooth_and_long if is_sparse else width <= rows):
             self.coupled = np.arange(width)
             self.floats = DiagonalFloats(self.ridge)
             self.columns = _beside(features, members)
@@ -76,7 +78,10 @@ class FloatFit:
         typical = np.median(sizes[sizes > 0]) if sizes.any() else 0.0
         self.coupled = np.sort(largest[sizes[largest] > _DOMINANT * typical])
         mild = features[:, np.setdiff1d(np.arange(width), self.coupled)] if len(self.coupled) else features
-        self.floats = (SparseFloats if sparse.issparse(mild) else FactoredFloats)(mild, self.ridge)
+        if is_sparse and rows > MOST_FACTORED:
+            self.floats = SparseFloats(mild, self.ridge)
+        else:
+            self.floats = DenseFloats(dense(mild @ mild.T) + np.diag(self.ridge))
         self.columns = _beside(dense(features[:, self.coupled]), members)
 
     def around(self, signed: Floats, multipliers: Floats) -> Program:
@@ -96,7 +101,7 @@ class FloatFit:
         return np.concatenate([np.abs(self.columns[part]) @ np.abs(multipliers) for part in parts])
 
     def levelled(self, program: Program) -> tuple[Program, Floats]:
-        """Shift the intercepts to suit the slope. Return the program from there, and the multipliers' change."""
+        """Suit the intercepts to the slope. Return the program from there, and the multipliers' change."""
         change = np.zeros(len(self.penalties))
         slope = program.slope.copy()
         for number, group in enumerate(self.rows.groups, len(self.coupled)):
@@ -115,6 +120,8 @@ class FloatFit:
         """Return coefficients that nearly meet the equalities, and multipliers, from whatever is of use."""
         zeros = np.zeros(len(self.rows))
         signed = zeros if point is None else np.clip(self.rows.signs * point, self.low, self.high)
+        if not self.totals.any() and not signed @ (self.ridge * signed / 2 - self.levels) <= 0:
+            signed = zeros  # even without the kernel's term, the start is worse than 0
         if self.features is None:
             return self._balanced(signed), np.zeros(len(self.penalties))
         if weights is None:
@@ -142,7 +149,7 @@ class FloatFit:
         return float(self.rows.costs.nearest @ (shortfalls if self.loss.capped else shortfalls**2))
 
     def _answer(self, scores: Floats) -> Floats:
-        """Return the coefficients that these scores call for. With the hinge, those near the margin are free."""
+        """Return the coefficients that these scores call for. A hinge's are free near the margin."""
         shortfalls = self.rows.signs * (self.levels - scores)
         if self.loss.capped:
             band = _MARGIN_BAND * (np.abs(self.levels).mean() or 1.0)

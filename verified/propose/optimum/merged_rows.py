@@ -15,7 +15,7 @@ from verified.propose.solver.kernel import float_table
 
 
 class MergedRows:
-    """`rows` has the same optimum as the rows given. Only `capped` ones are merged: no others are degenerate."""
+    """`rows` has the same optimum as those given. Copies stay apart unless `capped`: a ridge copes with them."""
 
     def __init__(self, gram: Gram, given: Rows, capped: bool) -> None:
         self._costs = as_floats_if_possible(given.costs)
@@ -41,7 +41,7 @@ class MergedRows:
     def merged(self, point: Floats) -> Floats:
         """Return the sums over the copies. Where all of them are at their cost, so is the sum."""
         kept = point[self._kept]
-        sums = np.bincount(self._numbers, kept, len(self.rows))
+        sums = np.bincount(self._numbers, kept, len(self.rows)).astype(np.float64)
         if not self._copies:
             return sums
         below = np.bincount(self._numbers, kept < self._costs.nearest[self._kept], len(self.rows))

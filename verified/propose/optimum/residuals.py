@@ -45,7 +45,7 @@ class Residuals:
 
     @cached_property
     def doubtful(self) -> Indices:
-        """The rows that may move: the free ones, and those that floats do not show pressed against a bound."""
+        """The rows that may move: all but those that floats show to be pressed against a bound."""
         rounded = self._rounded_program
         pressure = rounded.pressure(np.zeros(len(rounded)), rounded.slope)
         is_doubtful = pressure <= _DOUBTFUL * rounded.noise

@@ -68,7 +68,7 @@ def exchange(program: Program, start: Solution) -> Solution | None:
         multipliers += change
         outside = _outside(program, offset)
         wrong, settled = _wrongly_held(program, Solution(offset, multipliers), change, held)
-        misplaced = np.count_nonzero(outside | wrong)
+        misplaced = int(np.count_nonzero(outside | wrong))
         if settled and not misplaced:
             return Solution(offset, multipliers, solved=True)
         setbacks += misplaced >= fewest

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import issparse
+from scipy.sparse import csr_array, issparse
 from scipy.spatial.distance import cdist
 
 from verified.arithmetic.ball import row_slices
@@ -74,7 +74,12 @@ class KernelFloats(FloatMatrix):
 
 
 def float_table(features: Table) -> Any:
-    return features.approx() if isinstance(features, SparseRationals) else features.nearest
+    """Return the nearest floats, as an array or a SciPy sparse array, which must not be changed."""
+    if not isinstance(features, SparseRationals):
+        return features.nearest
+    index = np.int32 if max(features.stored, features.width) < 2**31 else np.int64  # short ones are faster
+    parts = (features.values.nearest, features.columns.astype(index), features.starts.astype(index))
+    return csr_array(parts, features.shape)
 
 
 def _kernel(gram: Gram, examples: Indices) -> tuple[Entries, Floats]:
@@ -111,7 +116,7 @@ def _polynomial(points: Any, gram: PolynomialGram) -> tuple[Entries, Floats]:
 
 def _rbf(points: Any, gamma: float) -> tuple[Entries, Floats]:
     ones = np.ones(points.shape[0])
-    centred = points if issparse(points) else points - points.mean(axis=0)
+    centred = points if issparse(points) else points - points.sum(axis=0) / max(len(points), 1)
     squares = gamma * _squares(centred)
 
     def from_sparse(rows: Places, columns: Places) -> Floats:

@@ -73,9 +73,9 @@ def minimize(program: Program, warm: Floats | None = None, *, near: bool = False
 def _looks_close(program: Program, start: Solution) -> bool:
     """Whether few of the start's held coordinates are pulled off their bounds."""
     pressure = program.pressure(start.offset, program.gradient(start.offset, start.multipliers))
-    free = np.count_nonzero(pressure == -np.inf)
-    pulled = np.count_nonzero(pressure < 0) - free
-    return bool(pulled <= max(2 * free, _LARGEST_WHOLE))
+    free = int(np.count_nonzero(pressure == -np.inf))
+    pulled = int(np.count_nonzero(pressure < 0)) - free
+    return pulled <= max(2 * free, _LARGEST_WHOLE)
 
 
 def _from_a_guess(program: Program, guess: Solution, near: bool) -> Solution | None:

@@ -1,5 +1,6 @@
 """Solves with diag(penalties) + Uᵀ diag(weights) U, whatever the sizes of U's columns."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,15 @@ from verified.arithmetic.rationals import Floats, Indices
 from verified.propose.solver.coupling import dense
 from verified.propose.solver.matrix import EPSILON, Solve
 
+SolveTo = Callable[[Floats, float], Floats]  # may leave this share of the residual
+
 MOST_FACTORED = 1000  # columns; past that, conjugate gradients are cheaper
 
 _ENTRIES_AT_ONCE = 2**18  # of a run of rows that stays in the cache
 _LEAST_PIVOT = 1e-6  # of a unit diagonal; below it, the product of the columns has lost too many digits
 _MOST_ITERATIONS = 1000
 # The plain diagonal would spread the many eigenvalues that equal the penalty, and cost more steps.
-_DIAGONAL_SHARE = 0.01
+_DIAGONAL_SHARE = 0.1
 
 
 def factored_solver(columns: Any, rows: Indices, weights: Floats, penalties: Floats) -> Solve:
@@ -50,19 +53,21 @@ def factored_solver(columns: Any, rows: Indices, weights: Floats, penalties: Flo
     return lambda right: np.asarray(scaling * lapack.dpotrs(upper, scaling * right)[0])
 
 
-def iterated_solver(
-    columns: Any, rows: Indices, weights: Floats, penalties: Floats, accuracy: float
-) -> Solve:
-    """Solve with the same matrix by conjugate gradients, until this share of the residual is left."""
+def iterated_solver(columns: Any, rows: Indices, weights: Floats, penalties: Floats) -> SolveTo:
+    """Solve with the same matrix by conjugate gradients."""
     part = columns[rows]
     transposed = part.T
     width = len(penalties)
-    diagonal = penalties + _DIAGONAL_SHARE * ((transposed * transposed) @ weights)
+    squares = transposed.power(2) if issparse(part) else transposed**2
+    diagonal = penalties + _DIAGONAL_SHARE * (squares @ weights)
     scaling = 1 / np.sqrt(np.where(diagonal > 0, diagonal, np.inf))
 
     def times(scaled: Floats) -> Floats:
         vector = scaling * scaled
         return np.asarray(scaling * (penalties * vector + transposed @ (weights * (part @ vector))))
 
-    system = LinearOperator((width, width), times, dtype=float)
-    return lambda right: scaling * cg(system, scaling * right, rtol=accuracy, maxiter=_MOST_ITERATIONS)[0]
+    def solve(right: Floats, accuracy: float) -> Floats:
+        system = LinearOperator((width, width), times, dtype=float)
+        return np.asarray(scaling * cg(system, scaling * right, rtol=accuracy, maxiter=_MOST_ITERATIONS)[0])
+
+    return solve

@@ -12,8 +12,8 @@ from verified.arithmetic.rationals import Floats, Indices
 from verified.progress import announce
 from verified.propose.solver.coupling import Coupling
 from verified.propose.solver.hessian import FactoredFloats
-from verified.propose.solver.matrix import EPSILON, DiagonalFloats, Solve
-from verified.propose.solver.normal_equations import MOST_FACTORED, factored_solver, iterated_solver
+from verified.propose.solver.matrix import EPSILON, DiagonalFloats
+from verified.propose.solver.normal_equations import MOST_FACTORED, SolveTo, factored_solver, iterated_solver
 from verified.propose.solver.program import Program, Solution
 
 _SMOOTHINGS = 0.2 ** np.arange(10)  # each stage starts close enough for a few Newton steps
@@ -22,7 +22,8 @@ _STAGE_ACCURACY = 1e-4  # the share of its first decrement at which a stage ends
 _MOST_STEPS = 100  # a stage takes about five, or twenty with a small ridge
 _LOOSE_SYSTEM = 1e-2  # the accuracy of an iterated step while rows still change sides
 _TIGHT_SYSTEM = 1e-6
-_STAGNANT = 0.25  # on one face, a decrement above this share of the last is rounding
+_STAGNANT = 0.25  # on one face, a decrement above this share of the least may be rounding
+_MOST_STALLS = 3
 _LINE_STEPS = 60
 _LINE_ACCURACY = 0.1  # a line search only has to keep Newton's method from cycling
 
@@ -66,47 +67,52 @@ def ridged_minimizer(program: Program, multipliers: Floats, accuracy: float = 0.
     """Minimize with a positive diagonal: to rounding, or until this share of the first decrement is left."""
     coupling = program.coupling
     ridge = program.floats.diagonal
-    blur = (program.noise + EPSILON * np.abs(program.slope)) ** 2 / ridge
+    blur = (program.noise + EPSILON * np.abs(program.slope)) ** 2 / ridge  # what rounding adds to a decrement
     wanted = -(program.slope + coupling.columns @ multipliers) / ridge
     inside = None
     goal = 0.0
-    last = np.inf
+    least = np.inf  # of the decrements on this face
+    stalls = 0
+    solved = False
     for done in range(_MOST_STEPS):
         offset = np.clip(wanted, program.low, program.high)
         imbalance = coupling.imbalance(offset, multipliers)
         now_inside = np.flatnonzero(offset == wanted)
         same_face = inside is not None and np.array_equal(inside, now_inside)
         inside = now_inside
-        if not same_face or coupling.width > MOST_FACTORED:
-            solve = _step_solver(coupling, inside, ridge, same_face)
-        step = solve(imbalance)
+        if not same_face:
+            solve = _step_solver(coupling, inside, ridge)
+            least = np.inf
+            stalls = 0
+        step = solve(imbalance, _TIGHT_SYSTEM if same_face else _LOOSE_SYSTEM)
         decrement = float(imbalance @ step)
-        if not np.isfinite(decrement):
+        if not 0 < decrement < np.inf:
+            solved = decrement == 0
             break
         if done == 0:
             goal = accuracy * decrement
-        if decrement <= 0 or (same_face and decrement > _STAGNANT * last):
-            return Solution(offset, multipliers, solved=True)
+        stalls = stalls + 1 if decrement > _STAGNANT * least else 0
+        least = min(least, decrement)
         change = coupling.columns @ step
         length = _step_length(program, wanted, change, float(step @ (coupling.penalties * step)), decrement)
         multipliers = multipliers + length * step
         wanted = wanted - length * change / ridge
-        last = decrement if length == 1 else np.inf
         left = decrement * (_TIGHT_SYSTEM if same_face and length == 1 else 1.0)
-        if decrement <= goal or left <= blur[inside].sum():
-            return Solution(np.clip(wanted, program.low, program.high), multipliers, solved=True)
-    return Solution(np.clip(wanted, program.low, program.high), multipliers)
+        solved = decrement <= goal or left <= blur[inside].sum() or stalls == _MOST_STALLS
+        if solved:
+            break
+    return Solution(np.clip(wanted, program.low, program.high), multipliers, solved)
 
 
-def _step_solver(coupling: Coupling, inside: Indices, ridge: Floats, same_face: bool) -> Solve:
+def _step_solver(coupling: Coupling, inside: Indices, ridge: Floats) -> SolveTo:
     penalties = coupling.penalties.copy()
     for number, rows in coupling.equalities:
         if not np.isin(rows, inside).any():  # its multiplier moves as if one row were inside
             penalties[number] = 1 / ridge.max()
-    if coupling.width <= MOST_FACTORED:
-        return factored_solver(coupling.columns, inside, 1 / ridge[inside], penalties)
-    accuracy = _TIGHT_SYSTEM if same_face else _LOOSE_SYSTEM
-    return iterated_solver(coupling.columns, inside, 1 / ridge[inside], penalties, accuracy)
+    if coupling.width > MOST_FACTORED:
+        return iterated_solver(coupling.columns, inside, 1 / ridge[inside], penalties)
+    solve = factored_solver(coupling.columns, inside, 1 / ridge[inside], penalties)
+    return lambda right, _: solve(right)
 
 
 def _step_length(program: Program, wanted: Floats, change: Floats, curvature: float, descent: float) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from verified.arithmetic.rationals import Floats, Indices
+from verified.arithmetic.rationals import Floats, Indices, Mask
 from verified.propose.solver.hessian import FactoredFloats
 from verified.propose.solver.matrix import EPSILON, DiagonalFloats
 from verified.propose.solver.primal import ridged_minimizer, smoothed_minimizer, with_factor_coupled
@@ -16,6 +16,8 @@ _RIDGED_ACCURACY = 1e-18  # of the decrement, which is a square
 def rough_minimizer(program: Program, start: Solution) -> Solution:
     if isinstance(program.floats, FactoredFloats | DiagonalFloats):
         return _in_the_primal(program, start)
+    if program.coupling.penalties.any():  # a single coordinate could hardly move against a dominant column
+        return start
     if program.coupling.equalities:
         return _pair_descent(program, start)
     return _greedy_descent(program, start)
@@ -93,7 +95,7 @@ def _pair_descent(program: Program, start: Solution) -> Solution:
     return Solution(np.clip(offset, low, high), multipliers)
 
 
-def level(gradient: Floats, may_fall: np.ndarray, may_rise: np.ndarray, rows: Indices) -> float:
+def level(gradient: Floats, may_fall: Mask, may_rise: Mask, rows: Indices) -> float:
     """Return the shift of the gradient on an equality's rows that leaves their worst violation least."""
     highest = gradient[rows[may_fall[rows]]].max(initial=-np.inf)
     lowest = gradient[rows[may_rise[rows]]].min(initial=np.inf)
