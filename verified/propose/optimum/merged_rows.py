@@ -15,7 +15,7 @@ from verified.propose.solver.kernel import float_table
 
 
 class MergedRows:
-    """`rows` has the same optimum as those given. Copies stay apart unless `capped`: a ridge copes with them."""
+    """`rows` has the same optimum as those given. Unless `capped`, a ridge copes with copies instead."""
 
     def __init__(self, gram: Gram, given: Rows, capped: bool) -> None:
         self._costs = as_floats_if_possible(given.costs)

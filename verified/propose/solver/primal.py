@@ -18,7 +18,7 @@ from verified.propose.solver.program import Program, Solution
 
 _SMOOTHINGS = 0.2 ** np.arange(10)  # each stage starts close enough for a few Newton steps
 _FEW_INSIDE = 1000  # so many coordinates cost the exact solver less than one more stage
-_STAGE_ACCURACY = 1e-4  # the share of its first decrement at which a stage ends
+_STAGE_ACCURACY = 1e-8  # the share of its first decrement at which a stage ends
 _MOST_STEPS = 100  # a stage takes about five, or twenty with a small ridge
 _LOOSE_SYSTEM = 1e-2  # the accuracy of an iterated step while rows still change sides
 _TIGHT_SYSTEM = 1e-6
