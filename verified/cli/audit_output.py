@@ -7,15 +7,28 @@ from typing import Any
 
 from verified.certificate.document import dumps
 from verified.cli.audit_files import Audited
-from verified.data.messages import counted, listed
+from verified.data.messages import in_a_sentence, listed
 from verified.report.audit import verdict_rows
 from verified.report.rows import Row, Section
 from verified.report.terminal import as_table, as_text
 from verified.report.text import printable
+from verified.wording import with_flags
+
+_OPENINGS = {
+    "accepted": "The certificate is accepted.",
+    "rejected": "The certificate is rejected.",
+    "unchecked": "The certificate could not be checked.",
+}
 
 
-def text_report(results: list[Audited], skipped: list[Path], trust_given: bool) -> str:
-    parts = [_in_full(results[0])] if len(results) == 1 else _summary(results, trust_given)
+def text_report(results: list[Audited], skipped: list[Path], trust_given: bool, brief: bool) -> str:
+    """A `brief` report has the verdicts, without the problems and their claims."""
+    if len(results) > 1:
+        parts = _summary(results, trust_given, brief)
+    elif brief:
+        parts = [as_text([_verdict(results[0])])]
+    else:
+        parts = [_in_full(results[0])]
     if skipped:
         parts.append(printable(f"Skipped, as not certificates: {listed([str(path) for path in skipped], 5)}"))
     return "\n\n".join(parts)
@@ -32,10 +45,12 @@ def json_report(results: list[Audited], skipped: list[Path]) -> str:
 
 def _in_full(audited: Audited) -> str:
     sections = []
-    if audited.verdict is not None and audited.problem_rows:
-        heading = "Proved" if audited.verdict.mathematics == "proved" else "Claimed, NOT PROVED"
-        sections = [Section("", audited.problem_rows), Section(heading, audited.claim_rows)]
-    return as_text([*sections, _verdict(audited)])
+    if audited.verdict is not None and audited.description is not None:
+        proved = audited.verdict.mathematics == "proved"
+        sections = audited.description.sections(
+            audited.data_rows, proved, "Proved" if proved else "Claimed, NOT PROVED"
+        )
+    return f"{_OPENINGS[audited.outcome]}\n\n{as_text([*sections, _verdict(audited)])}"
 
 
 def _verdict(audited: Audited) -> Section:
@@ -44,20 +59,32 @@ def _verdict(audited: Audited) -> Section:
     return Section(f"{audited.outcome.upper()}: {audited.path}", rows)
 
 
-def _summary(results: list[Audited], trust_given: bool) -> list[str]:
-    header = ["Certificate", "Verdict", "Mathematics", "Signature", "Signer", "Proved"]
-    counts = Counter(each.outcome for each in results)
-    total = f"{counted(len(results), 'certificate')}: " + ", ".join(
-        f"{count:,} {name}" for name, count in sorted(counts.items())
-    )
+def _summary(results: list[Audited], trust_given: bool, brief: bool) -> list[str]:
+    parts = [_opening(results)]
+    if not brief:
+        header = ["Certificate", "Verdict", "Mathematics", "Signature", "Signer", "Proved"]
+        parts.append(as_table(header, [_table_row(each) for each in results]))
+    parts += [as_text([_verdict(each)]) for each in results if each.outcome != "accepted"]
     if not trust_given:
-        total += "\nNo --trust file was given, so the signers' keys could be anybody's."
-    failures = [as_text([_verdict(each)]) for each in results if each.outcome != "accepted"]
-    return [as_table(header, [_table_row(each) for each in results]), *failures, total]
+        parts.append("No --trust file was given, so the signers' keys could be anybody's.")
+    return parts
+
+
+def _opening(results: list[Audited]) -> str:
+    counts = Counter(each.outcome for each in results)
+    if counts["accepted"] == len(results):
+        return f"All {len(results):,} certificates are accepted."
+    shares = []
+    for outcome in ("accepted", "rejected", "unchecked"):
+        if counts[outcome]:
+            verb = "is" if counts[outcome] == 1 else "are"
+            shares.append(f"{counts[outcome]:,} {verb} {outcome}")
+    return f"Of {len(results):,} certificates, {in_a_sentence(shares)}."
 
 
 def _table_row(audited: Audited) -> list[str]:
-    verdict, parts = audited.verdict, ["-", "-", "-"]
+    verdict = audited.verdict
+    parts = ["-", "-", "-"]
     if verdict is not None:
         parts = [
             verdict.mathematics,
@@ -65,7 +92,8 @@ def _table_row(audited: Audited) -> list[str]:
             ", ".join(verdict.principals) or verdict.trust,
         ]
     outcome = audited.outcome if audited.outcome == "accepted" else audited.outcome.upper()
-    return [str(audited.path), outcome, *parts, audited.headline if parts[0] == "proved" else "-"]
+    headline = audited.description.headline if parts[0] == "proved" and audited.description else "-"
+    return [str(audited.path), outcome, *parts, headline]
 
 
 def _as_json(audited: Audited) -> dict[str, Any]:
@@ -75,7 +103,7 @@ def _as_json(audited: Audited) -> dict[str, Any]:
         "file": str(audited.path),
         "verdict": audited.outcome,
         "mathematics": unread if verdict is None else verdict.mathematics,
-        "detail": audited.detail,
+        "detail": with_flags(audited.detail),
         "signature": None if verdict is None else asdict(verdict.signature),
         "trust": "not checked" if verdict is None else verdict.trust,
         "principals": [] if verdict is None else verdict.principals,

@@ -1,4 +1,4 @@
-"""The usage of `certify`. Its work is in certify.py and model.py, which --help need not wait for."""
+"""The usage of `certify`. Its work is in certify.py, which --help need not wait for."""
 
 import argparse
 import sys
@@ -27,28 +27,28 @@ examples:
 
 `python -m verified.certify` is the same command.
 
-exit status: 0 a rate is proved, or the comparison with --model; 2 bad input;
-3 inconclusive (the certificate is still written, with what was proved)"""
+exit status: 0 a rate is proved, or the comparison with --model; 1 the model fails
+--require-same; 2 bad input; 3 inconclusive (the certificate is still written,
+with what was proved)"""
 
+_FOR_A_MODEL = ("--test", "--epsilon", "--nu", "--atol", "--one-file", "--write-exact", "--require-same")
 # A model file states its own kernel and loss, and gets no rate.
 _NOT_FOR_A_MODEL = (
     *(flag for flag in SVM_FLAGS if flag != "-C"),
     *("--dataset", "--problem", "--order", "--ridge", "--classes", "--one-hot", "--drop-incomplete"),
     *("--compare", "--levels", "--count", "--tolerance", "--start", "--sublevel"),
-    *("--reference", "--refine", "--seed", "--plot"),
+    *("--reference", "--refine", "--seed"),
 )
 
 
 def main(argv: list[str] | None = None) -> int:
     def body() -> int:
         args = parse_arguments(argv)
-        if args.model is not None:
-            from verified.cli.model import certify_model_file
-
-            return certify_model_file(args)
         from verified.cli.certify import certify
+        from verified.cli.certify_model import ModelQuestion
+        from verified.cli.certify_rate import RateQuestion
 
-        return certify(args)
+        return certify(args, RateQuestion if args.model is None else ModelQuestion)
 
     return run(body, ["certify", *(sys.argv[1:] if argv is None else argv)])
 
@@ -65,9 +65,8 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add = parser.add_argument_group("what to prove").add_argument
     add_flags(add, "--compare", "--levels", "--count", "--tolerance", "--start", "--sublevel")
     add_flags(add, "--reference", "--refine", "--seed", "--arithmetic")
-    add_flags(
-        parser.add_argument_group("a fitted model, in place of a rate").add_argument, "--model", "--test"
-    )
+    add = parser.add_argument_group("a fitted model, in place of a rate").add_argument
+    add_flags(add, "--model", *_FOR_A_MODEL)
     add = parser.add_argument_group("output").add_argument
     add_flags(add, "--out", "--key", "--embed-data", "--plot", "--json")
     add_reading_arguments(parser)
@@ -75,7 +74,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     if args.model is not None:
         refuse_given(args, _NOT_FOR_A_MODEL, "--model")
     else:
-        refuse_given(args, ("--test",), "a rate; it goes with --model")
+        refuse_given(args, _FOR_A_MODEL, "a rate; it goes with --model")
     if args.problem is not None:
         refuse_given(args, (*SVM_FLAGS, *WEIGHT_FLAGS, *READING_FLAGS), "--problem")
     if args.dataset is not None:

@@ -23,6 +23,7 @@ SVM_FLAGS = (
     "--bias",
     "--scale",
 )
+NAMED_ORDERS = ("file", "any", "shuffled")
 WEIGHT_FLAGS = ("--class-weight", "--sample-weights")
 
 
@@ -105,10 +106,16 @@ _FLAGS = {
     | {"default": "auto"},
     "--model": _flag("FILE", "a model of LIBLINEAR or LIBSVM, to compare with the exact one", type=Path),
     "--test": _flag("FILE", "the points on which to compare their predictions", "the data", type=Path),
+    "--epsilon": _flag("E", "the -p of a regression's training", "0.1"),
+    "--nu": _flag("NU", "the -n of the training", "0.5"),
+    "--atol": _flag("T", "real predictions this near are the same", "a thousandth of the targets' deviation"),
+    "--write-exact": _flag("FILE", "write the exact model, in the format of --model", type=Path),
+    "--require-same": _switch("exit with 1 unless every prediction is the exact model's"),
+    "--one-file": _switch("one certificate for the whole model, whose audit proves the votes too"),
     "--out": _flag("FILE", "the certificate", "NAME.certificate.json, here", type=Path),
     "--key": _flag("FILE", "an OpenSSH Ed25519 key", "your own, made on first use", type=Path),
     "--embed-data": _switch("put the data in the certificate, so that it stands alone"),
-    "--plot": _flag("FILE", "draw a real run under its proved envelope", type=Path),
+    "--plot": _flag("FILE", "draw a real run under its proved envelope, or a model's scores", type=Path),
     "--jobs": _flag("N", "processes at work at a time", "one a core", type=whole(1, 4096)),
     "--json": _switch("print the result as JSON"),
 }

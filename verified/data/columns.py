@@ -8,12 +8,15 @@ from verified.data.cells import is_missing, looks_like_number, unquoted
 from verified.data.header import ASK_ABOUT_HEADER
 from verified.data.labels import ClassKey, class_key, missing_labels
 from verified.data.loaded import LabelledRows, Selection, rows_of
-from verified.data.messages import Fixable, counted, listed, quoted
+from verified.data.messages import Cause, Fixable, counted, listed, quoted
 from verified.data.options import ReadOptions
 from verified.data.table import ZERO, CellTable
 from verified.errors import InputError
+from verified.wording import Message, Option, Text, joined
 
 _LABEL_NAMES = {"label", "labels", "class", "target"}
+_TARGET_NAMES = {"target", "response", "outcome"}
+_PARTS = {"classes": "labels in {}", "numbers": "targets in {}", "none": "labels in {}, which are not used"}
 _SIGNS = {class_key(label) for label in ("-1", "0", "1")}
 _MAY_BE_THOUSANDS = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,][0-9]{3})+")
 _MOST_CLASSES = 10  # of a column of numbers that may be the labels, unless --classes is given
@@ -24,7 +27,7 @@ _SAMPLE_ROWS = 50  # which show whether a column is text
 def labelled_rows(
     table: CellTable,
     options: ReadOptions,
-    notes: list[str],
+    notes: list[Text],
     delimiter: str | None,
     usual_label: int | None = None,
 ) -> LabelledRows:
@@ -37,32 +40,36 @@ def labelled_rows(
     ignored = headings.ignored(options, notes)
     columns = [c for c, name in enumerate(names) if c not in ignored and (name or not _is_blank(table, c))]
     if not columns:
-        raise InputError("--ignore-columns leaves no column")
+        raise InputError(Option("ignore_columns"), " leaves no column")
     decimal = options.decimal or (_find_decimal_mark(table, columns, delimiter) if delimiter else ".")
     if decimal == ",":
         notes.append("decimal commas")
 
-    label = None if options.label_column is None else headings.find("--label-column", options.label_column)
+    label = None if options.label_column is None else headings.find("label_column", options.label_column)
     if label in ignored:
-        raise InputError(f"--ignore-columns names the labels, {headings.describe(label)}")
+        raise InputError(Option("ignore_columns"), f" names the labels, {headings.describe(label)}")
     first = columns[0]
     if any(names) and not names[first] and first != label and min(ignored, default=first) >= first:
         _check_row_names(table, first, table.footer(columns))
         notes.append(f"column {first + 1} has no name and no repeats: left out as row names")
         columns.remove(first)
-    if label is None and columns:
+    reason = ""
+    if label is None and columns and options.targets == "numbers":
+        label, reason = _find_target_column(table, columns, decimal)
+    elif label is None and columns:
         named = [column for column in columns if names[column].casefold() in _LABEL_NAMES]
         if len(named) == 1 or usual_label in columns:
             label = named[0] if len(named) == 1 else usual_label
-        else:
+        elif options.targets == "classes":
             label = _find_label_column(table, columns, named, options, decimal)
     columns = [column for column in columns if column != label]
-    if label is None or not columns:
-        raise InputError("there is no feature column beside the labels (see --delimiter)")
-    notes.append(f"labels in {headings.describe(label)}; {counted(len(columns), 'feature')}")
+    if not columns:
+        raise InputError("there is no feature column beside the labels (see ", Option("delimiter"), ")")
+    part = "no labels" if label is None else _PARTS[options.targets].format(headings.describe(label))
+    notes.append(f"{part}{reason}; {counted(len(columns), 'feature')}")
 
-    labels = table.texts(label)
-    if options.header is None:
+    labels = [""] * len(table.lines) if label is None else table.texts(label)
+    if label is not None and options.header is None and options.targets == "classes":
         _check_first_row(table, names[label], labels, options.classes, decimal)
     selection = Selection(columns, labels, label, decimal, grouping=options.decimal is not None)
     return rows_of(table, selection, options, notes)
@@ -93,7 +100,8 @@ def _find_decimal_mark(table: CellTable, columns: list[int], delimiter: str) -> 
     if best == doubtful:
         raise InputError(
             f"{table.place(row, column)}: {quoted(cell)} may have a decimal mark or a thousands separator; "
-            "settle it with --decimal"
+            "settle it with ",
+            Option("decimal"),
         )
     return "," if best == clear and cell.rfind(",") > cell.rfind(".") else "."
 
@@ -102,11 +110,34 @@ def _check_row_names(table: CellTable, column: int, count: int) -> None:
     """Refuse a first column without a name, unless it is the row names that pandas and R write."""
     cells = table.texts(column)[:count]
     if len(set(cells)) < len(cells) or any(looks_like_number(cell) and not cell.isdigit() for cell in cells):
-        cause = (
-            f"column {column + 1} has no name, so it may hold row names or data "
-            "(name it, or see --ignore-columns and --label-column)"
-        )
+        options = joined(" and ", [Option("ignore_columns"), Option("label_column")])
+        doubt = f"column {column + 1} has no name, so it may hold row names or data"
+        cause = Cause(Message(doubt, " (name it, or see ", options, ")"))
         raise Fixable([cause], {"ignore_columns": (table.headings.choice(column),)})
+
+
+def _find_target_column(table: CellTable, columns: list[int], decimal: str) -> tuple[int, str]:
+    """Return the column of numbers that has a usual name, or else the last, and the words that say which."""
+    names = [name.casefold() for name in table.headings.names]
+    texts, _ = _survey(table, columns, table.footer(columns), decimal)
+    # Between others, as in x, y, z, the name y is a coordinate's.
+    is_y = [column for column in sorted({columns[0], columns[-1]}) if names[column] == "y"]
+    for named in (
+        [column for column in columns if names[column] in _TARGET_NAMES],
+        is_y,
+        [column for column in columns if names[column] in _LABEL_NAMES and column not in texts],
+    ):
+        if len(named) == 1:
+            return named[0], ", chosen by its name"
+        if named:
+            raise _undecided(table, "targets", named, named[-1])
+    return columns[-1], ", chosen as the last"
+
+
+def _undecided(table: CellTable, what: str, candidates: list[int], likeliest: int) -> Fixable:
+    choices = listed([table.headings.describe(column) for column in candidates])
+    cause = Cause(Message(f"the {what} could be in {choices} (choose with ", Option("label_column"), ")"))
+    return Fixable([cause], {"label_column": table.headings.choice(likeliest)})
 
 
 def _find_label_column(
@@ -146,7 +177,9 @@ def _find_label_column(
         wanted = {class_key(name, decimal) for name in options.classes}
         candidates = [column for column in columns if wanted <= values[column]] or candidates
     if not candidates:
-        raise InputError("no column has just two values; name the column of labels with --label-column")
+        raise InputError(
+            "no column has just two values; name the column of labels with ", Option("label_column")
+        )
 
     opening = next((column for column in columns if 0 < len(values[column]) < count), None)
 
@@ -156,10 +189,7 @@ def _find_label_column(
         at_end = is_last or column == opening
         return column in named, is_pair and at_end, at_end and are_signs, is_last, is_pair, are_signs, column
 
-    likeliest = max(candidates, key=promise)  # only a suggestion
-    choices = listed([table.headings.describe(column) for column in candidates])
-    cause = f"the labels could be in {choices} (choose with --label-column)"
-    raise Fixable([cause], {"label_column": table.headings.choice(likeliest)})
+    raise _undecided(table, "labels", candidates, max(candidates, key=promise))  # only a suggestion
 
 
 def _may_be_two_classes(values: set[ClassKey], count: int) -> bool:
@@ -199,7 +229,7 @@ def _check_first_row(
         label for label, lacking in zip(labels, missing_labels(labels, classes), strict=True) if not lacking
     ]
     if name and class_key(name, decimal) in {class_key(label, decimal) for label in set(present)}:
-        raise InputError(f"{quoted(name)} is also a class, so the row that it heads {ASK_ABOUT_HEADER}")
+        raise InputError(f"{quoted(name)} is also a class, so the row that it heads ", ASK_ABOUT_HEADER)
     if any(table.headings.names) or present[:1] != labels[:1]:
         return
     first, others = class_key(present[0], decimal), {class_key(label, decimal) for label in set(present[1:])}
@@ -210,4 +240,4 @@ def _check_first_row(
     # The first label is the only one of its class. Without --classes, a third class is refused anyway.
     unlike = looks_like_number(present[0]) != looks_like_number(present[-1])
     if classes is not None if len(others) > 1 else unlike:
-        raise InputError(f"line {table.lines[0]}, with {quoted(labels[0])}, {ASK_ABOUT_HEADER}")
+        raise InputError(f"line {table.lines[0]}, with {quoted(labels[0])}, ", ASK_ABOUT_HEADER)

@@ -17,7 +17,7 @@ from verified.data import limits
 from verified.data.cells import MISSING, TEXT, looks_like_number, unquoted
 from verified.data.column_notes import ColumnNotes, column_notes
 from verified.data.faults import refuse_holes, refuse_text
-from verified.data.labels import assign_signs, class_key, missing_labels, without_quotes
+from verified.data.labels import assign_signs, class_key, label_values, missing_labels, without_quotes
 from verified.data.messages import counted, listed, quoted
 from verified.data.options import ReadOptions
 from verified.data.symmetric import symmetrized
@@ -25,6 +25,7 @@ from verified.data.table import BYTES_PER_CELL, ONE, CellTable, Headings
 from verified.errors import InputError
 from verified.memory import require_memory
 from verified.problem.examples import Examples
+from verified.wording import Option, Text
 
 _INFINITY = re.compile("[+-]?inf(inity)?", re.IGNORECASE)
 _DENSE_SHARE = 0.25  # of cells stored, from which a full table is built faster; `compact` settles the form
@@ -43,15 +44,20 @@ class Selection(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LabelledRows:
-    """The complete rows of the data, of any number of classes, and with their all-zero columns."""
+    """The complete rows of the data, of any number of classes, and with their all-zero columns.
+
+    Data that have no labels have an empty one for each row.
+    """
 
     features: Table
     labels: list[str]
     complete: Mask  # which rows of the data these are
     headings: Headings
     origins: Sequence[int]  # each feature's column among the headings
-    notes: tuple[str, ...]
+    notes: tuple[Text, ...]
     decimal: str = "."
+    grouping: bool = False
+    label_column: int | None = None  # among the headings
 
     @property
     def indices(self) -> list[int]:
@@ -71,12 +77,12 @@ class LoadedExamples:
     class_names: tuple[str, str]  # of -1, then of +1
     rows: tuple[int, ...]  # the positions, from 0, of the examples kept
     row_count: int  # of the data, with the rows left out
-    notes: tuple[str, ...]  # how the data were read
+    notes: tuple[Text, ...]  # how the data were read
     feature_count: int  # with the all-zero columns, as scikit-learn counts
     columns: ColumnNotes
 
 
-def rows_of(table: CellTable, selection: Selection, options: ReadOptions, notes: list[str]) -> LabelledRows:
+def rows_of(table: CellTable, selection: Selection, options: ReadOptions, notes: list[Text]) -> LabelledRows:
     """Return the exact rows. No row is dropped and no text is encoded unless an option says so."""
     values, kinds = table.values(selection.decimal, selection.grouping)
     complete, is_text = _complete_rows(table, selection, kinds == MISSING, options, notes), kinds == TEXT
@@ -95,7 +101,19 @@ def rows_of(table: CellTable, selection: Selection, options: ReadOptions, notes:
         codes = codes[:, complete]
     features = _features(values, codes if complete.all() else codes[complete], options.kernel_matrix)
     labels = list(compress(selection.labels, complete))
-    return LabelledRows(features, labels, complete, table.headings, origins, tuple(notes), selection.decimal)
+    if options.targets == "numbers":
+        _require_numbers(table, selection, complete)
+    return LabelledRows(
+        features,
+        labels,
+        complete,
+        table.headings,
+        origins,
+        tuple(notes),
+        selection.decimal,
+        selection.grouping,
+        selection.label_column,
+    )
 
 
 def assemble(labelled: LabelledRows, options: ReadOptions) -> LoadedExamples:
@@ -107,7 +125,7 @@ def assemble(labelled: LabelledRows, options: ReadOptions) -> LoadedExamples:
     if options.kernel_matrix:
         _require_square(features.shape)
     elif options.symmetrize:
-        raise InputError("--symmetrize applies only to Q and to a precomputed kernel")
+        raise InputError(Option("symmetrize", True), " applies only to Q and to a precomputed kernel")
     labels, classes = labelled.labels, options.classes
     if labelled.headings.source == "file":
         labels, classes = without_quotes(labels, classes, labelled.decimal)
@@ -135,10 +153,26 @@ def _require_square(shape: tuple[int, ...]) -> None:
         raise InputError(f"a precomputed kernel must be square, but this one is {shape[0]:,} × {shape[1]:,}")
 
 
+def _require_numbers(table: CellTable, selection: Selection, complete: Mask) -> None:
+    rows = np.flatnonzero(complete)
+    labels = list(compress(selection.labels, complete))
+    try:
+        label_values(
+            labels,
+            selection.decimal,
+            selection.grouping,
+            lambda at: table.place(rows[at], selection.label_column),
+        )
+    except InputError as error:
+        if selection.label_column is None:
+            raise
+        raise InputError(error.message, " (see ", Option("label_column"), ")") from None
+
+
 def _complete_rows(
-    table: CellTable, selection: Selection, is_missing: Mask, options: ReadOptions, notes: list[str]
+    table: CellTable, selection: Selection, is_missing: Mask, options: ReadOptions, notes: list[Text]
 ) -> Mask:
-    unlabelled = missing_labels(selection.labels, options.classes)
+    unlabelled = missing_labels(selection.labels, options.classes) & (options.targets != "none")
     holes, complete = table.holding(is_missing, selection.columns), ~(unlabelled | table.short)
     for rows in holes.values():
         complete[rows] = False
@@ -177,7 +211,7 @@ def _categories(table: CellTable, column: int, complete: Mask) -> list[str]:
 
 
 def _one_hot(
-    table: CellTable, columns: list[int], categories: dict[int, list[str]], notes: list[str]
+    table: CellTable, columns: list[int], categories: dict[int, list[str]], notes: list[Text]
 ) -> tuple[Any, list[int]]:
     """Put a column of 0 and 1 for each category in its column's place. Return the codes and their origins."""
     blocks = [table.codes]

@@ -3,9 +3,11 @@
 import codecs
 import re
 from dataclasses import dataclass
+from typing import Literal, get_args
 
-from verified.data.messages import quoted
+from verified.data.messages import shortened
 from verified.errors import InputError
+from verified.wording import Option, Text
 
 DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}
 
@@ -14,6 +16,8 @@ _DELIMITER_OF_NAME = {name: mark for mark, name in DELIMITER_NAMES.items()} | {"
 _CHARACTER_SET = re.compile(r"utf-(8|16|32)|ascii|cp\d|iso8859|mac-|koi8|tis-|shift_jis|euc_|gb|big5")
 _LONGEST_TEXT = MOST_IGNORED = 1000  # as in a certificate's schema
 SWITCHES = ("one_hot", "drop_incomplete", "symmetrize")
+
+Targets = Literal["classes", "numbers", "none"]
 
 
 @dataclass(frozen=True)
@@ -35,35 +39,44 @@ class ReadOptions:
     one_hot: bool = False
     drop_incomplete: bool = False
     symmetrize: bool = False  # Q, or a precomputed kernel
+    targets: Targets = "classes"  # what the labels are. Like `kernel_matrix`, it follows from the problem
 
     def __post_init__(self) -> None:
-        _require(self.format in (None, "libsvm", "csv"), "--format must be libsvm or csv")
-        _require(self.decimal in (None, ".", ","), "--decimal must be '.' or ','")
-        _require(isinstance(self.header, bool | None), "--header/--no-header must be true or false")
+        _require(self.format in (None, "libsvm", "csv"), Option("format"), " must be libsvm or csv")
+        _require(self.decimal in (None, ".", ","), Option("decimal"), " must be '.' or ','")
+        _require(isinstance(self.header, bool | None), Option("header"), " must be true or false")
         _require(isinstance(self.kernel_matrix, bool), "kernel_matrix must be true or false")
+        _require(self.targets in get_args(Targets), "targets must be classes, numbers or none")
         for name in SWITCHES:
-            _require(
-                isinstance(getattr(self, name), bool), f"--{name.replace('_', '-')} must be true or false"
-            )
+            _require(isinstance(getattr(self, name), bool), f"{name} must be true or false")
         if self.label_column is not None:
-            _require(_is_text(self.label_column), "--label-column takes a name or a number, as text")
+            _require(
+                _is_text(self.label_column), Option("label_column"), " takes a name or a number, as text"
+            )
         if self.classes is not None:
             valid = isinstance(self.classes, tuple | list) and len(self.classes) in (1, 2)
-            _require(valid and all(map(_is_text, self.classes)), "--classes takes one label or two, as text")
+            _require(
+                valid and all(map(_is_text, self.classes)),
+                Option("classes"),
+                " takes one label or two, as text",
+            )
             object.__setattr__(self, "classes", tuple(self.classes))
         if self.ignore_columns is not None:
             ignored = self.ignore_columns
             valid = isinstance(ignored, tuple | list) and 1 <= len(ignored) <= MOST_IGNORED
             _require(
                 valid and all(map(_is_text, ignored)),
-                f"--ignore-columns takes from 1 to {MOST_IGNORED:,} names or numbers, as text",
+                Option("ignore_columns"),
+                f" takes from 1 to {MOST_IGNORED:,} names or numbers, as text",
             )
             object.__setattr__(self, "ignore_columns", tuple(ignored))
         if self.delimiter is not None:
             object.__setattr__(self, "delimiter", _delimiter_of(self.delimiter))
         if self.encoding is not None:
             valid = _is_character_set(self.encoding)
-            _require(valid, f"--encoding {quoted(str(self.encoding))} is not a known character set")
+            _require(
+                valid, Option("encoding", shortened(str(self.encoding))), " is not a known character set"
+            )
 
     @property
     def alters_data(self) -> bool:
@@ -71,9 +84,9 @@ class ReadOptions:
         return any(getattr(self, name) for name in SWITCHES)
 
 
-def _require(condition: bool, message: str) -> None:
+def _require(condition: bool, *message: Text) -> None:
     if not condition:
-        raise InputError(message)
+        raise InputError(*message)
 
 
 def _is_text(value: object) -> bool:
@@ -83,7 +96,7 @@ def _is_text(value: object) -> bool:
 def _delimiter_of(value: object) -> str:
     mark = _DELIMITER_OF_NAME.get(value, value) if isinstance(value, str) else ""
     valid = len(mark) == 1 and mark in "\t ,;|:~^!@&"
-    _require(valid, "--delimiter must be tab, space or one of the characters , ; | : ~ ^ ! @ &")
+    _require(valid, Option("delimiter"), " must be tab, space or one of the characters , ; | : ~ ^ ! @ &")
     return mark
 
 
