@@ -50,6 +50,8 @@ def approach(
 ) -> Iterator[DualPoint]:
     """Yield a point as accurate as floats allow, and then, on demand, a few with ever more digits.
 
+    Where floats cannot find the face at once, a later point may be worse than the one before it.
+
     `gram` is the kernel among the examples, without labels or bias. `start` guesses z, and `start_weights`
     the weights. A guess that is poor, not finite or of the wrong length costs only time.
     """

@@ -49,12 +49,6 @@ def as_floats_if_possible(vector: Rationals) -> Rationals:
     return Rationals(vector.nearest) if all(is_float) else vector
 
 
-def signed(vector: Rationals, signs: Floats) -> Rationals:
-    if vector.fractions is None:
-        return Rationals(vector.nearest * signs)
-    return chosen(signs < 0, vector.mapped(lambda value: -value), vector)
-
-
 def shortfalls(rows: Rows, point: Rationals) -> list[fmpq]:
     """Return exactly what each group's Σyₖzₖ lacks of its total."""
     if not rows.groups:

@@ -11,7 +11,7 @@ from verified.arithmetic.exact_sums import exact_image
 from verified.arithmetic.rationals import Floats, Indices, Objects, Rationals
 from verified.arithmetic.sparse import SparseRationals
 from verified.problem.gram import FactorGram
-from verified.propose.optimum.exact_points import shortfalls, signed
+from verified.propose.optimum.exact_points import shortfalls
 from verified.propose.optimum.float_fit import FloatFit
 from verified.propose.solver.program import Program
 
@@ -102,7 +102,7 @@ class Residuals:
         if isinstance(self.fit.gram, FactorGram):
             return Rationals.of_fractions(terms + self._linear_scores(self.fit.gram)).nearest
         used = np.union1d(doubtful, np.flatnonzero(self.point.nonzero()))
-        coefficients = signed(self.point[used], rows.signs[used])
+        coefficients = self.point[used].signed(rows.signs[used])
         kernel = self.fit.gram.take(rows.examples[used])
         scores = kernel.times(PRECISE, np.searchsorted(used, doubtful), coefficients)
         return (scores + Rationals.of_fractions(terms + self.fit.bias * self._bias_weight)).approx()
@@ -124,6 +124,6 @@ class Residuals:
         assert isinstance(self.fit.gram, FactorGram)
         rows = self.fit.rows
         support = np.flatnonzero(self.point.nonzero())
-        coefficients = signed(self.point[support], rows.signs[support])
+        coefficients = self.point[support].signed(rows.signs[support])
         image = exact_image(self.fit.gram.features[rows.examples[support]], coefficients).exact()
         return np.append(image, np.array(self._bias_weight, dtype=object)) if self.fit.bias else image
