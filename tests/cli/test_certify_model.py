@@ -244,3 +244,20 @@ def test_probabilities_are_said_to_be_left_out_and_no_model_is_overwritten(data,
     assert "probA" not in Path("exact").read_text()
     assert Path("exact.old").read_text() == "a model that took a week"
     assert "<svg" in Path("scores.svg").read_text()
+
+
+def test_a_test_table_without_labels_is_read_as_features(tmp_path, monkeypatch, capsys):
+    """Its column of 0 and 1 would pass for labels."""
+    monkeypatch.chdir(tmp_path)
+    random = np.random.default_rng(0)
+    X = np.column_stack([random.integers(0, 2, 90), np.round(random.normal(size=(90, 2)), 3)])
+    y = (X.sum(axis=1) > 0.5).astype(int)
+    write("train", X[:60], y[:60], (1, 2, 3))
+    write("test", X[60:], y[60:], (1, 2, 3))
+    np.savetxt("table.csv", X[60:], delimiter=",", fmt="%g")
+    trained("svm", "-e 1.9")
+    labelled = certified(capsys, "--test test")
+    result = certified(capsys, "--test table.csv")
+    assert result["certificates"][0]["claims"] == labelled["certificates"][0]["claims"]
+    assert result["accuracy"] is None
+    assert any("table.csv" in note and "no labels" in note for note in result["notes"])

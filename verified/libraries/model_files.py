@@ -13,6 +13,7 @@ from verified.arithmetic.sparse import SparseRationals, Table
 from verified.certificate.problem_json import Source
 from verified.data.arguments import number
 from verified.data.files import read_rows
+from verified.data.held_out import read_like_training
 from verified.data.indexed import by_index, class_numbers, file_targets, indexed_features
 from verified.data.labels import class_key
 from verified.data.loaded import LabelledRows
@@ -67,9 +68,10 @@ def read_model_files(
     points = held(rows.features) if reading.symmetrize else None  # predictions are from the rows as given
     truth = None if stored.targets == "none" else targets
     if test is not None:
-        tested = _read_test(test, reading, rows)
+        tested, labelled, note = read_like_training(test, reading, rows, _width(stored, rows))
+        notes.append(note)
         points = held(_by_example(by_index(tested), rows) if precomputed else by_index(tested))
-        truth = None if stored.targets == "none" else file_targets(tested, stored.targets, stored.labels)
+        truth = file_targets(tested, stored.targets, stored.labels) if labelled else None
 
     tasks, rule = _tasks(stored, options)
     if isinstance(stored, LiblinearModel):
@@ -149,9 +151,9 @@ def _facts(stored: ModelFile, options: Unrecorded, used: list[str]) -> SolverFac
 
 def _other_width(stored: ModelFile, rows: LabelledRows) -> list[Text]:
     width = max(rows.indices, default=0)
-    if not isinstance(stored, LiblinearModel) or width == stored.weights.shape[1]:
+    if width == _width(stored, rows):
         return []
-    own = counted(stored.weights.shape[1], "feature")
+    own = counted(_width(stored, rows), "feature")
     return [f"the model was fitted to {own}, but the data have {width:,}; give its training data"]
 
 
@@ -166,14 +168,9 @@ def _training_classes(rows: LabelledRows, names: list[str]) -> Indices:
     return classes
 
 
-def _read_test(path: Path, reading: ReadOptions, training: LabelledRows) -> LabelledRows:
-    rows = read_rows(path, replace(reading, kernel_matrix=False))
-    if rows.headings.source == training.headings.source == "file":
-        own = [rows.headings.names[column] for column in rows.origins]
-        theirs = [training.headings.names[column] for column in training.origins]
-        if len(own) != len(theirs) or (any(own) and any(theirs) and own != theirs):
-            raise InputError(f"{path} does not have the feature columns of the training data, in their order")
-    return rows
+def _width(stored: ModelFile, rows: LabelledRows) -> int:
+    """Return the model's number of features. A file of LIBSVM does not state it."""
+    return stored.weights.shape[1] if isinstance(stored, LiblinearModel) else max(rows.indices, default=0)
 
 
 def _by_example(points: SparseRationals, rows: LabelledRows) -> Table:

@@ -68,7 +68,10 @@ def _reasons(found: ModelConclusions, withheld: Mask) -> list[Text]:
 
 
 def _nearly_flat_rows(found: ModelConclusions) -> list[Row]:
-    ranges = [ends for ends in map(nearly_flat, found.fits) if ends is not None]
+    ranges = []
+    for fit in found.fits:
+        if (ends := nearly_flat(fit)) is not None:
+            ranges.append(np.divide(ends, 1 if fit.nearest_unit is None else fit.nearest_unit.high))
     if not ranges:
         return []
     low, high = ranges[0]

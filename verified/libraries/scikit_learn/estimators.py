@@ -62,7 +62,7 @@ def svc(estimator: Any, labels: Any, weights: Floats) -> Aim:
 
 def nu_svc(estimator: Any, labels: Any, weights: Floats) -> Aim:
     classes = _paired_classes(estimator, labels, weights)
-    tasks = nu_pairs_of_classes(double("nu", estimator.nu), classes)
+    tasks = nu_pairs_of_classes(_nu(estimator), classes)
     return _with_a_kernel(estimator, tasks), _voting(estimator, classes)
 
 
@@ -78,12 +78,12 @@ def linear_svr(estimator: Any, labels: Any, weights: Floats) -> Aim:
 
 
 def nu_svr(estimator: Any, labels: Any, weights: Floats) -> Aim:
-    task = NuRegression(double("C", estimator.C), double("nu", estimator.nu))
+    task = NuRegression(double("C", estimator.C), _nu(estimator))
     return _with_a_kernel(estimator, [task]), Value()
 
 
 def one_class_svm(estimator: Any, labels: Any, weights: Floats) -> Aim:
-    return _with_a_kernel(estimator, [OneClass(double("nu", estimator.nu))]), Signs()
+    return _with_a_kernel(estimator, [OneClass(_nu(estimator))]), Signs()
 
 
 ESTIMATORS = {
@@ -120,6 +120,14 @@ def _voting(estimator: Any, classes: list[int]) -> Rule:
 
 def _with_a_kernel(estimator: Any, tasks: Sequence[Task]) -> list[Objective]:
     return [Objective(task, _kernel(estimator), free_intercept=True) for task in tasks]
+
+
+def _nu(estimator: Any) -> fmpq:
+    """Return the decimal that was typed, which is nearer to the float than the solver's rounding is.
+
+    If ν times the number of rows is whole, the optimum may be an interval, and a last bit would pick an end.
+    """
+    return number("nu", repr(float(estimator.nu)))
 
 
 def _bias(estimator: Any) -> fmpq:
