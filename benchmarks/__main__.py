@@ -28,7 +28,9 @@ def chosen_cases(patterns: list[str]) -> dict[tuple[str, str], Case]:
         wanted |= found
     if not patterns:
         wanted = {
-            key for key, case in every.items() if case.seconds or case.gib or case.of_release or case.of_case
+            key
+            for key, case in every.items()
+            if case.seconds or case.gib or case.of_release or case.of_case or case.of_stage
         }
     wanted |= {(key[0], case.of_case[1]) for key, case in every.items() if key in wanted and case.of_case}
     wanted |= {(key[0], case.after) for key, case in every.items() if key in wanted and case.after}
@@ -49,6 +51,8 @@ def targets(
             case.of_release,
             "of the release",
         )
+    if case.of_stage:
+        yield clock.seconds / clock.beside[case.of_stage[1]], case.of_stage[0], f"times {case.of_stage[1]}"
     if case.of_case:
         yield (
             clock.seconds / (other.seconds if other else float("nan")),

@@ -13,7 +13,7 @@ from benchmarks.case import Skipped
 def data_file(name: str) -> Path:
     path = Path(os.environ.get("VERIFIED_DATA", ""), name)
     if not path.is_file():
-        raise Skipped(f"put the LIBSVM file {name} in a folder and name that in VERIFIED_DATA")
+        raise Skipped(f"put the file {name} in a folder and name that in VERIFIED_DATA")
     return path
 
 
@@ -25,8 +25,8 @@ def noisy(size: int, width: int = 50) -> tuple[Any, Any]:
     return points, np.where(scores > 0, 1, -1)
 
 
-def text(size: int, width: int = 50_000, words: int = 75) -> tuple[Any, Any]:
-    """Return unit TF-IDF rows of `words` distinct words with Zipf counts, labelled by a noisy plane."""
+def text(size: int, width: int = 50_000, words: int = 75, classes: int = 2) -> tuple[Any, Any]:
+    """Return unit TF-IDF rows of `words` distinct words with Zipf counts, labelled by noisy planes."""
     random = np.random.default_rng(0)
     frequencies = 1 / np.arange(1, width + 1)
     columns, counts = [], []
@@ -40,5 +40,10 @@ def text(size: int, width: int = 50_000, words: int = 75) -> tuple[Any, Any]:
     values /= np.linalg.norm(values, axis=1, keepdims=True)
     starts = words * np.arange(size + 1, dtype=np.int32)
     points = csr_array((values.ravel(), word.ravel(), starts), (size, width))
+    if classes > 2:
+        scores = points @ random.standard_normal((width, classes)) + 0.5 * random.standard_normal(
+            (size, classes)
+        )
+        return points, (scores - scores.mean(axis=0)).argmax(axis=1)
     scores = points @ random.standard_normal(width) + 0.5 * random.standard_normal(size)
     return points, np.where(scores > np.median(scores), 1, -1)

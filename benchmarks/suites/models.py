@@ -6,24 +6,10 @@ from typing import Any
 
 import verified
 from benchmarks.case import Case, Clock
-from benchmarks.problems import data_file, noisy
+from benchmarks.problems import data_file
 
 _NAMED = ("sonar", "heart", "australian", "diabetes", "fourclass", "german.numer")
-_MOST_UNDECIDED, _MOST_FITS = 0.005, 15
-
-
-def _rbf_svc(clock: Clock) -> str:
-    from sklearn.svm import SVC
-
-    points, labels = noisy(20_000, 20)
-    with clock.timing("fit", counted=False):
-        model = SVC().fit(points, labels)
-    with clock.timing("model"):
-        result = verified.certify_model(model, points, labels)
-    fits = clock.seconds / clock.beside["fit"]
-    assert fits <= _MOST_FITS, f"it took {fits:.1f} times the fit"
-    assert len(result.undecided) <= _MOST_UNDECIDED * len(labels)
-    return f"{fits:.1f} times the fit; {len(result.different)} different, {len(result.undecided)} undecided"
+_MOST_UNDECIDED = 0.005
 
 
 def _data_sets() -> Iterator[tuple[Any, Any]]:
@@ -60,4 +46,4 @@ def _undecided(clock: Clock) -> str:
     )
 
 
-CASES = [Case("svc-rbf-20000", _rbf_svc, 50, gib=4), Case("models-undecided", _undecided, 20, seconds=60)]
+CASES = [Case("models-undecided", _undecided, 20, seconds=60)]

@@ -24,7 +24,7 @@ MODELS = [
     SVC(C=5, decision_function_shape="ovo"),
     SVC(kernel="linear", class_weight="balanced", decision_function_shape="ovo"),
     NuSVC(nu=0.45, class_weight={1: 9}, decision_function_shape="ovo"),
-    NuSVC(nu=0.6, kernel="linear", decision_function_shape="ovo"),
+    NuSVC(nu=0.57, kernel="linear", decision_function_shape="ovo"),
     SVR(C=3, epsilon=0.2),
     SVR(kernel="poly", degree=2, coef0=1, epsilon=0),
     NuSVR(nu=0.35, C=2),
