@@ -30,6 +30,7 @@ class SolverFacts:
     unrecorded: tuple[str, ...]  # the options of the training that the model does not remember
     tolerance: float | None = None  # to which it met the conditions of an optimum, if it did
     descended: bool = False  # whether it began with weights of 0, and only ever lowered the objective
+    gap: float | None = None  # the duality gaps that it ended with, added up
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,13 @@ from verified.errors import InputError
 from verified.libraries.liblinear import against_the_rest, rule_against_the_rest
 from verified.libraries.libsvm import nu_pairs_of_classes, pairs_of_classes
 from verified.libraries.scikit_learn.inputs import double
-from verified.libraries.scikit_learn.storage import SUPPORT_VECTORS, WEIGHTS, Storage
-from verified.libraries.scikit_learn.wrappers import is_a
+from verified.libraries.scikit_learn.storage import COEFFICIENTS, SUPPORT_VECTORS, WEIGHTS, Storage
+from verified.libraries.scikit_learn.wrappers import is_a, require_fitted
 from verified.problem.fits.fitted_model import Objective
+from verified.problem.fits.penalty import Penalty
 from verified.problem.fits.rules import Rule, Signs, Value, Votes, VotesThenTotal
-from verified.problem.fits.tasks import NuRegression, OneClass, Regression, Task
-from verified.problem.losses import HINGE, SQUARED_HINGE, loss_named
+from verified.problem.fits.tasks import LeastSquares, NuRegression, OneClass, Regression, Task
+from verified.problem.losses import HINGE, SQUARED, SQUARED_HINGE, loss_named
 from verified.problem.svm import Kernel
 
 Aim = tuple[list[Objective], Rule]
@@ -31,6 +32,7 @@ class EstimatorKind:
 
     aim: Callable[[Any, Any, Floats], Aim]
     storage: Storage
+    several_outputs: bool = False
 
 
 def linear_svc(estimator: Any, labels: Any, weights: Floats) -> Aim:
@@ -86,6 +88,34 @@ def one_class_svm(estimator: Any, labels: Any, weights: Floats) -> Aim:
     return _with_a_kernel(estimator, [OneClass(_nu(estimator))]), Signs()
 
 
+def elastic_net(estimator: Any, labels: Any, weights: Floats) -> Aim:
+    """The estimator need not be fitted. A Lasso is one, with the l1 ratio 1."""
+    return _least_squares(estimator, labels, estimator.alpha, estimator.l1_ratio)
+
+
+def elastic_net_cv(estimator: Any, labels: Any, weights: Floats) -> Aim:
+    require_fitted(estimator)
+    return _least_squares(estimator, labels, estimator.alpha_, getattr(estimator, "l1_ratio_", 1))
+
+
+def lasso_lars(estimator: Any, labels: Any, weights: Floats) -> Aim:
+    name = type(estimator).__name__
+    if getattr(estimator, "jitter", None) is not None:
+        raise InputError(f"with jitter, a {name} is fitted to targets with noise added; set jitter=None")
+    if len(np.unique(weights)) > 1:
+        raise InputError(f"a {name} is fitted without sample weights; leave sample_weight out")
+    chooses_alpha = is_a(estimator, "LassoLarsCV") or is_a(estimator, "LassoLarsIC")
+    if chooses_alpha:
+        require_fitted(estimator)
+    return _least_squares(estimator, labels, estimator.alpha_ if chooses_alpha else estimator.alpha, 1)
+
+
+def linear_regression(estimator: Any, labels: Any, weights: Floats) -> Aim:
+    if not estimator.positive:
+        raise InputError("a LinearRegression selects no features, and is covered only with positive=True")
+    return _least_squares(estimator, labels, 0, 1)
+
+
 ESTIMATORS = {
     "LinearSVC": EstimatorKind(linear_svc, WEIGHTS),
     "SVC": EstimatorKind(svc, SUPPORT_VECTORS),
@@ -94,11 +124,34 @@ ESTIMATORS = {
     "LinearSVR": EstimatorKind(linear_svr, WEIGHTS),
     "NuSVR": EstimatorKind(nu_svr, SUPPORT_VECTORS),
     "OneClassSVM": EstimatorKind(one_class_svm, SUPPORT_VECTORS),
+    "Lasso": EstimatorKind(elastic_net, COEFFICIENTS, several_outputs=True),
+    "ElasticNet": EstimatorKind(elastic_net, COEFFICIENTS, several_outputs=True),
+    "LassoCV": EstimatorKind(elastic_net_cv, COEFFICIENTS),
+    "ElasticNetCV": EstimatorKind(elastic_net_cv, COEFFICIENTS),
+    "LassoLars": EstimatorKind(lasso_lars, COEFFICIENTS, several_outputs=True),
+    "LassoLarsCV": EstimatorKind(lasso_lars, COEFFICIENTS),
+    "LinearRegression": EstimatorKind(linear_regression, COEFFICIENTS, several_outputs=True),
 }
 
 
 def estimator_kind(estimator: object) -> EstimatorKind | None:
+    if is_a(estimator, "MultiTaskElasticNet"):  # it inherits from ElasticNet, but has another penalty
+        return None
     return next((kind for name, kind in ESTIMATORS.items() if is_a(estimator, name)), None)
+
+
+def _least_squares(estimator: Any, labels: Any, alpha: Any, l1_ratio: Any) -> Aim:
+    """Each column of the labels has a problem of its own."""
+    penalty = Penalty(double("alpha", alpha), double("l1_ratio", l1_ratio), bool(estimator.positive))
+    first = Objective(
+        LeastSquares(),
+        Kernel("linear"),
+        SQUARED,
+        free_intercept=bool(estimator.fit_intercept),
+        penalty=penalty,
+    )
+    outputs = 1 if np.ndim(labels) == 1 else np.shape(labels)[1]
+    return [replace(first, output=output) for output in range(outputs)], Value()
 
 
 def _solved_classes(labels: Any, weights: Floats) -> list[int]:

@@ -103,7 +103,7 @@ class Training:
             if not isinstance(task, Contest):
                 raise InputError("each estimator in this wrapper must be a classifier")
             task = replace(cast(Any, task), positive=self.sides[0], negative=self.sides[1])
-        return replace(objective, task=task, output=self.output)
+        return replace(objective, task=task, output=self.output + objective.output)
 
     @property
     def _sees_all(self) -> bool:

@@ -118,11 +118,13 @@ def _one_estimator(estimator: Any, training: Training) -> Members:
     assert kind is not None
     if class_names(estimator):
         _check_dropped_classes(estimator, training)
-    elif training.labels.ndim > 1:
+    elif training.labels.ndim > 1 and not kind.several_outputs:
         raise InputError(f"y has several columns, but a {type(estimator).__name__} has one output")
     objectives, rule = kind.aim(estimator, training.labels, training.weights)
     _check_shapes(estimator, training)
     solutions = kind.storage.solutions(estimator, training)
+    if len(solutions) != len(objectives) and kind.several_outputs:
+        raise InputError(f"y has {counted(len(objectives), 'column')}, but the model has {len(solutions):,}")
     if len(solutions) != len(objectives):
         raise InputError(
             "the model has another number of classes than y and sample_weight leave; give those of fit"

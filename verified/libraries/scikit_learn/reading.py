@@ -22,6 +22,7 @@ from verified.libraries.scikit_learn.members import Member, members_of, require_
 from verified.libraries.scikit_learn.storage import UNRECORDED
 from verified.libraries.scikit_learn.targets import as_targets, class_names, has_one_class, label_array
 from verified.libraries.scikit_learn.wrappers import (
+    feature_names,
     is_a,
     require_fitted,
     require_scikit_learn,
@@ -69,7 +70,8 @@ def read_estimator(
     elif X_test is None and not has_one_class(inner):
         truth = training.targets
     rule = with_tolerance(rule, training.targets, atol)
-    fitted = FittedModel(fits, rule, class_names(inner), truth if len(folds) == 1 else None)
+    features = feature_names(model) if fits[0].objective.selects else ()
+    fitted = FittedModel(fits, rule, class_names(inner), truth if len(folds) == 1 else None, features)
 
     whole = _WholeEstimator(model, model is not given, inner, folds, members, training)
     predicted = whole.predicted()
@@ -150,7 +152,9 @@ def _shared_facts(members: list[Member]) -> SolverFacts:
     each = [member.storage.facts(member.estimator, member.training) for member in members]
     tolerances = [facts.tolerance for facts in each if facts.tolerance is not None]
     tolerance = max(tolerances) if len(tolerances) == len(each) else None
-    return SolverFacts(UNRECORDED, tolerance, all(facts.descended for facts in each))
+    gaps = [facts.gap for facts in each if facts.gap is not None]
+    gap = sum(gaps) if len(gaps) == len(each) else None
+    return SolverFacts(UNRECORDED, tolerance, all(facts.descended for facts in each), gap)
 
 
 @np.errstate(all="ignore")

@@ -1,4 +1,4 @@
-"""The two ways in which a fitted estimator holds its solutions: as weights, or by support vectors."""
+"""The ways in which a fitted estimator holds its solutions: as weights, or by support vectors."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -61,6 +61,23 @@ class Weights(Storage):
         return SolverFacts(UNRECORDED, descended=solves_the_primal(estimator, shape))
 
 
+class Coefficients(Weights):
+    """The weights of a Lasso, beside which its solver leaves notes on its run."""
+
+    def store(self, estimator: Any, training: Training, solutions: Sequence[StoredSolution]) -> list[str]:
+        losses = super().store(estimator, training, solutions)
+        if hasattr(estimator, "dual_gap_"):
+            estimator.dual_gap_ = np.zeros_like(estimator.dual_gap_)[()]
+        if hasattr(estimator, "active_"):
+            active = [np.flatnonzero(row).tolist() for row in np.atleast_2d(estimator.coef_)]
+            estimator.active_ = active if len(active) > 1 else active[0]
+        return losses
+
+    def facts(self, estimator: Any, training: Training) -> SolverFacts:
+        gaps = getattr(estimator, "dual_gap_", None)
+        return SolverFacts(UNRECORDED, gap=None if gaps is None else float(np.sum(np.abs(gaps))))
+
+
 class SupportVectors(Storage):
     def solutions(self, estimator: Any, training: Training) -> list[StoredSolution]:
         rows = _support_rows(estimator, training)
@@ -121,6 +138,7 @@ class SupportVectors(Storage):
 
 
 WEIGHTS = Weights()
+COEFFICIENTS = Coefficients()
 SUPPORT_VECTORS = SupportVectors()
 
 

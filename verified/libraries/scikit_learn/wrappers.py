@@ -15,6 +15,7 @@ _OTHER_PROBLEMS = {
     "SGDClassifier": "SGDClassifier scales its penalty and treats its intercept otherwise; fit a LinearSVC",
     "SGDRegressor": "SGDRegressor scales its penalty and treats its intercept otherwise; fit a LinearSVR",
     "SGDOneClassSVM": "SGDOneClassSVM scales its objective otherwise; fit OneClassSVM(kernel='linear')",
+    "MultiTaskElasticNet": "{name} couples its targets by a penalty that is not ℓ₁; fit a Lasso to them",
     "CalibratedClassifierCV": "inside another wrapper, {name} ranks the classes by fitted probabilities; "
     "put it around that wrapper instead",
     "_ConstantPredictor": "one label is the same in every row, and so has no SVM; leave its column out of y",
@@ -69,6 +70,31 @@ def unwrapped(estimator: Any, tables: Sequence[Any], labels: Any) -> tuple[Any, 
     if is_a(estimator, "RFE"):
         tables = _transformed(type(estimator).__name__, estimator, tables, labels)
     return unwrapped(getattr(estimator, holder), tables, labels)
+
+
+def feature_names(estimator: Any, given: Any = None) -> tuple[str, ...]:
+    """Return the names of the columns that `unwrapped` ends with, or none. `given` are those that come in."""
+    if is_a(estimator, "Pipeline"):
+        for _, step in estimator.steps[:-1]:
+            if step is not None and step != "passthrough":
+                given = _names_out(step, given)
+        return feature_names(estimator.steps[-1][1], given)
+    if (holder := _holder(estimator)) is not None:
+        given = _names_out(estimator, given) if is_a(estimator, "RFE") else given
+        return feature_names(getattr(estimator, holder), given)
+    if is_a(estimator, "MultiOutputRegressor"):
+        each = {feature_names(member, given) for member in estimator.estimators_}
+        return each.pop() if len(each) == 1 else ()
+    names = tuple(map(str, getattr(estimator, "feature_names_in_", () if given is None else given)))
+    are_made_up = all(name == f"x{column}" for column, name in enumerate(names))
+    return () if are_made_up or len(names) != estimator.n_features_in_ else names
+
+
+def _names_out(step: Any, given: Any) -> Any:
+    try:
+        return step.get_feature_names_out(given)
+    except (AttributeError, TypeError, ValueError):  # a step need not name what it makes
+        return None
 
 
 def with_innermost(estimator: Any, other: Any) -> Any:

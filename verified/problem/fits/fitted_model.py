@@ -10,16 +10,17 @@ from verified.arithmetic.numbers import nearest_float
 from verified.arithmetic.rationals import Indices, Rationals
 from verified.arithmetic.sparse import Table
 from verified.errors import InputError
+from verified.problem.fits.penalty import HALF_SQUARE, Penalty
 from verified.problem.fits.rows import Rows
 from verified.problem.fits.rules import Rule
-from verified.problem.fits.tasks import Task
-from verified.problem.losses import HINGE, Loss
+from verified.problem.fits.tasks import LeastSquares, Task
+from verified.problem.losses import HINGE, SQUARED, Loss
 from verified.problem.svm import Kernel
 
 
 @dataclass(frozen=True)
 class Objective:
-    """P = ½‖w‖² + ΣCₖ·loss(hₖ) + Σ total·b, on the task's rows and groups. It needs no data.
+    """P = penalty(w) + ΣCₖ·loss(hₖ) + Σ total·b, on the task's rows and groups. It needs no data.
 
     The intercept is free, or it is the weight of the constant feature `bias` times that bias.
     `output` is the column of the targets that the task reads.
@@ -31,12 +32,30 @@ class Objective:
     bias: fmpq = field(default_factory=fmpq)
     free_intercept: bool = False
     output: int = 0
+    penalty: Penalty = HALF_SQUARE
 
     def __post_init__(self) -> None:
         if self.bias < 0:
             raise InputError("bias must not be negative; 0 means no bias")
-        if self.free_intercept and (self.bias != 0 or self.loss != HINGE):
+        if self.selects:
+            if self.loss != SQUARED or self.kernel != Kernel("linear") or self.bias != 0:
+                raise InputError("least squares go with the squared loss, the linear kernel and no bias")
+        elif self.loss == SQUARED or self.penalty != HALF_SQUARE:
+            raise InputError("the squared loss, and any penalty but ½‖w‖², go with least squares")
+        elif self.free_intercept and (self.bias != 0 or self.loss != HINGE):
             raise InputError("a free intercept goes with the hinge loss and no bias")
+
+    @property
+    def selects(self) -> bool:
+        """Whether it is a Lasso or one of its kin, of which we ask which features they use."""
+        return isinstance(self.task, LeastSquares)
+
+    @property
+    def title(self) -> str:
+        """What a report calls the model."""
+        if not self.selects or self.penalty.alpha == 0:
+            return self.task.title
+        return "elastic net" if self.penalty.ridge else "Lasso"
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +109,8 @@ class Fit:
         self._check_solution()
         if self.precomputed:
             self._check_kernel_matrix()
+        if self.objective.selects:
+            self._check_coefficients()
 
     @cached_property
     def rows(self) -> Rows:
@@ -137,6 +158,16 @@ class Fit:
         if not self.rows.groups and self.objective.bias == 0 and solution.intercept != 0:
             raise InputError("the model has an intercept, but the problem has none")
 
+    def _check_coefficients(self) -> None:
+        solution = self.solution
+        if solution.vectors is None or len(solution.support) != 1 or not solution.coefficients.equals(1)[0]:
+            raise InputError(f"a {self.objective.title} is stored as one vector, with the coefficient 1")
+        width = self.examples.shape[1]
+        if width == 0 or any(
+            each is not None and each.shape[1] != width for each in (solution.vectors, self.test)
+        ):
+            raise InputError("the examples, the test points and the coefficients need the same columns")
+
     def _check_kernel_matrix(self) -> None:
         size = len(self.examples)
         if self.solution.vectors is not None or not np.isin(self.solution.support, self.rows.examples).all():
@@ -150,12 +181,14 @@ class FittedModel:
     """The fits of one model, and the rule that turns their scores into a prediction for each test point.
 
     `classes` names the class numbers. `truth` has the test points' own targets, where they are known.
+    `features` names the columns of a Lasso, if they have names.
     """
 
     fits: tuple[Fit, ...]
     rule: Rule
     classes: tuple[str, ...] = ()
     truth: Rationals | None = None
+    features: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.fits or not self.rule.suits(self.tasks):
@@ -164,6 +197,14 @@ class FittedModel:
             raise InputError("the problems of one model need equally many test points")
         if self.truth is not None and self.truth.shape != (self.test_count, self.fits[0].targets.shape[1]):
             raise InputError(f"each of the {self.test_count:,} test points needs its true target")
+        if any(fit.objective.selects != self.selects for fit in self.fits):
+            raise InputError("one model cannot hold both SVMs and least squares")
+        if self.features and any(fit.examples.shape[1] != len(self.features) for fit in self.fits):
+            raise InputError("each column needs one name")
+
+    @property
+    def selects(self) -> bool:
+        return self.fits[0].objective.selects
 
     @property
     def training_tables(self) -> list[Table]:

@@ -200,8 +200,27 @@ class OneClass(Task):
         return Rows(np.arange(size), np.ones(size), Rationals.zeros(size), weights, groups)
 
 
+@dataclass(frozen=True)
+class LeastSquares(Task):
+    """Each example should score its target. It costs its share of all the weight, so the costs add to 1."""
+
+    name = "least squares"
+    title = "least-squares fit"
+
+    def parameters(self) -> dict[str, fmpq]:
+        return {}
+
+    def rows(self, targets: Rationals, weights: Rationals, free_intercept: bool) -> Rows:
+        size = len(targets)
+        total = weights.total()
+        costs = weights.mapped(lambda weight: weight / total) if total else weights
+        groups = _one_group(size, fmpq(0)) if free_intercept else ()
+        return Rows(np.arange(size), np.ones(size), targets, costs, groups)
+
+
 TASKS: dict[str, type[Task]] = {
-    task.name: task for task in (Classification, NuClassification, Regression, NuRegression, OneClass)
+    task.name: task
+    for task in (Classification, NuClassification, Regression, NuRegression, OneClass, LeastSquares)
 }
 
 
