@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 from flint import fmpq
 
 from verified.arithmetic.rationals import Indices, Rationals
@@ -64,6 +65,43 @@ class Claims:
 
 
 @dataclass(frozen=True, eq=False)
+class SelectionClaims:
+    """Columns of a Lasso. Every optimizer has 0 at each one that the first four lists leave out.
+
+    It has a weight above 0 at `positive`, and below 0 at `negative`. Each of `tied` is in a null vector of
+    the listed columns, and nothing is said of `undecided`. Each set of `needed` holds a weight that is not 0.
+
+    The rest follows for the model. It has `chosen` columns, of which the `spurious` are not listed and the
+    `flipped` have the wrong sign. It lacks the `missed`, and all of each set whose number is in `unmet`.
+    """
+
+    positive: Indices
+    negative: Indices
+    tied: Indices
+    undecided: Indices
+    needed: tuple[Indices, ...]
+    chosen: int
+    spurious: Indices
+    flipped: Indices
+    missed: Indices
+    unmet: Indices
+
+    @property
+    def selected(self) -> Indices:
+        return np.union1d(self.positive, self.negative)
+
+    @property
+    def listed(self) -> Indices:
+        """The columns that are not said to be excluded."""
+        return np.unique(np.concatenate([self.positive, self.negative, self.tied, self.undecided]))
+
+    @property
+    def agrees(self) -> bool:
+        """Whether no column is undecided, and the model departs at none."""
+        return not any(map(len, (self.undecided, self.spurious, self.flipped, self.missed, self.unmet)))
+
+
+@dataclass(frozen=True, eq=False)
 class FitClaims:
     """Each range holds its lower ends and then its upper ends, and None claims nothing.
 
@@ -81,6 +119,7 @@ class FitClaims:
     weights: Rationals | None = None
     exact_scores: Rationals | None = None
     model_scores: Rationals | None = None
+    selection: SelectionClaims | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ user's own units. docs/format.md describes each field.
 
 from dataclasses import dataclass
 
+import numpy as np
 from flint import fmpq
 
 from verified.arithmetic.rationals import Indices, Rationals
@@ -151,12 +152,27 @@ class Digits:
 
 
 @dataclass(frozen=True, eq=False)
+class Dependency:
+    """A column of a Lasso that is said to be, once centred, Σ factors·(the columns of `basis`), or nearly."""
+
+    column: int
+    basis: Indices
+    factors: Rationals
+
+    @property
+    def members(self) -> Indices:
+        return np.append(self.basis, self.column)
+
+
+@dataclass(frozen=True, eq=False)
 class FitEvidence:
     """Where the optimum of one fit is said to lie: near a dual point, or near linear `weights`.
 
     `reference` is a feasible dual point, with a guess in `intercepts` for each group. `curvature` bounds
     the kernel among its free rows from below. `diagonal` bounds the primal's curvature around the weights.
     `test_bound` stands for a precomputed kernel's K(v, v) at the test points.
+
+    A Lasso's `weights` and `diagonal` are on the columns of `face`, and its other weights are 0.
     """
 
     reference: Rationals | None = None
@@ -166,3 +182,5 @@ class FitEvidence:
     diagonal: Rationals | None = None
     digits: Digits | None = None
     test_bound: fmpq | None = None
+    face: Indices | None = None
+    dependencies: tuple[Dependency, ...] = ()

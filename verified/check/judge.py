@@ -12,12 +12,13 @@ from verified.arithmetic.ladder import Ladder
 from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Indices, Mask, Rationals
 from verified.check.checker import Checker
-from verified.check.claims import Claims, CountClaim, FitClaims, ModelClaims, VerdictClaims
+from verified.check.claims import Claims, CountClaim, FitClaims, ModelClaims, SelectionClaims, VerdictClaims
 from verified.check.conclusions import Conclusions, conclude, conclude_separable
 from verified.check.evidence import Evidence, FitEvidence, require
 from verified.check.optimum.exact_model import FitConclusions
 from verified.check.optimum.predictions import ModelConclusions, conclude_model, is_small
 from verified.check.optimum.reference import checked_indices
+from verified.check.optimum.selection import SelectionConclusions, departures, unmet_sets
 from verified.check.runs.count import sweep_count
 from verified.problem.fits.fitted_model import FittedModel
 from verified.problem.quadratic import Quadratic
@@ -190,6 +191,38 @@ def _compare_fit(claims: FitClaims, found: FitConclusions) -> Iterator[Finding]:
         yield _inside("flat", claims.flat, found.flat)
     yield _on_bound("at_lower", claims.at_lower, found.at_lower, found.at_upper)
     yield _on_bound("at_upper", claims.at_upper, found.at_upper, np.zeros_like(found.at_upper))
+    require((claims.selection is None) == (found.selection is None), "a Lasso, and only that, has a selection")
+    if claims.selection is not None and found.selection is not None:
+        yield from _compare_selection(claims.selection, found.selection)
+
+
+def _compare_selection(claims: SelectionClaims, found: SelectionConclusions) -> Iterator[Finding]:
+    count = len(found.model_signs)
+    low, high = found.coefficients
+    yield _on_bound("selection.positive", claims.positive, found.positive, high <= 0)
+    yield _on_bound("selection.negative", claims.negative, found.negative, low >= 0)
+    tied = checked_indices(claims.tied, count, "selection.tied")
+    checked_indices(claims.undecided, count, "selection.undecided")
+    excluded = np.ones(count, dtype=bool)
+    excluded[claims.listed] = False
+    selected = found.positive | found.negative
+    yield Finding.of("selection.excluded", found.excluded[excluded], selected[excluded])
+    yield Finding.of("selection.tied", found.tied_among(~excluded)[tied])
+    proved_sets = {tuple(each.tolist()) for each in found.needed}
+    needed = tuple(checked_indices(each, count, "selection.needed") for each in claims.needed)
+    yield Finding.of("selection.needed", all(tuple(each.tolist()) in proved_sets for each in needed))
+
+    signs = np.zeros(count)
+    signs[claims.positive] = 1
+    signs[claims.negative] = -1
+    following = {
+        "chosen": np.count_nonzero(found.model_signs),
+        "unmet": unmet_sets(found.model_signs, needed),
+        **departures(found.model_signs, signs, excluded),
+    }
+    for name, value in following.items():
+        follows = np.array_equal(getattr(claims, name), value)
+        yield Finding.of(f"selection.{name}", follows, why="it does not follow from the selection and the model")
 
 
 def _compare_verdicts(

@@ -8,9 +8,10 @@ from flint import fmpq
 from verified.arithmetic.numbers import round_down, round_up, to_rational
 from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Mask, Rationals
-from verified.check.claims import FitClaims, ModelClaims, VerdictClaims
+from verified.check.claims import FitClaims, ModelClaims, SelectionClaims, VerdictClaims
 from verified.check.optimum.exact_model import FitConclusions
 from verified.check.optimum.predictions import ModelConclusions, VerdictMasks
+from verified.check.optimum.selection import SelectionConclusions, departures, unmet_sets
 from verified.errors import InputError
 from verified.problem.fits.rules import Value
 
@@ -59,6 +60,26 @@ def _fit_claims(found: FitConclusions) -> FitClaims:
         at_upper=np.flatnonzero(found.at_upper),
         intercept=_rounded(found.intercept) if np.max(np.abs(found.intercept)) < _LARGEST else None,
         distance=_if_finite(found.distance),
+        selection=None if found.selection is None else _selection(found.selection),
+    )
+
+
+def _selection(found: SelectionConclusions) -> SelectionClaims:
+    """A tie that only the data's last digits break is still reported as one."""
+    tied = found.tied_among(np.ones_like(found.excluded))
+    excluded = found.excluded & ~tied
+    selected = found.positive | found.negative
+    distinct = {each.tobytes(): each for each in found.needed if not selected[each].any()}
+    needed = tuple(distinct.values())
+    return SelectionClaims(
+        positive=np.flatnonzero(found.positive),
+        negative=np.flatnonzero(found.negative),
+        tied=np.flatnonzero(tied),
+        undecided=np.flatnonzero(~(selected | tied | excluded)),
+        needed=needed,
+        chosen=int(np.count_nonzero(found.model_signs)),
+        unmet=unmet_sets(found.model_signs, needed),
+        **departures(found.model_signs, found.positive * 1.0 - found.negative, excluded),
     )
 
 

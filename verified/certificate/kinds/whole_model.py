@@ -16,9 +16,10 @@ from verified.check.claims import ModelClaims
 from verified.check.evidence import FitEvidence, require
 from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
 from verified.problem.fits.outline import Outline
+from verified.problem.fits.penalty import HALF_SQUARE, Penalty
 from verified.problem.fits.rules import RULES, Rule
 from verified.problem.fits.tasks import TASKS, Task
-from verified.problem.losses import loss_named
+from verified.problem.losses import LOSSES
 from verified.problem.svm import Kernel
 
 THIRD_FORMAT = "verified-certificate/3"
@@ -48,6 +49,8 @@ class WholeModelKind(DataKind):
             tests=tests["shape"][0],
             has_own_tests="test" in first,
             weighted="weights" in first,
+            features=tuple(stated.get("features", ())),
+            widths=tuple(_entry(stated["tables"], each["examples"])["shape"][1] for each in stated["fits"]),
         )
 
     def problem(self, stated: dict[str, Any], whereabouts: Whereabouts) -> FittedModel:
@@ -56,7 +59,8 @@ class WholeModelKind(DataKind):
         fits = tuple(_fit(each, tables) for each in stated["fits"])
         require(len(fits[0].examples) == stated["data"]["rows"], "the data do not have the stated rows")
         truth = _entry(tables, stated["truth"]).dense() if "truth" in stated else None
-        return FittedModel(fits, _named(RULES, stated["rule"]), tuple(stated["classes"]), truth)
+        features = tuple(stated.get("features", ()))
+        return FittedModel(fits, _named(RULES, stated["rule"]), tuple(stated["classes"]), truth, features)
 
     def data(self, problem: FittedModel) -> SuppliedTables:
         return SuppliedTables(tuple(problem.tables))
@@ -69,6 +73,7 @@ class WholeModelKind(DataKind):
             "kind": "whole-model",
             "rule": _with_name(problem.rule),
             "classes": list(problem.classes),
+            **({"features": list(problem.features)} if problem.features else {}),
             "data": {"rows": len(problem.fits[0].examples), **encode_source(source, embed)},
             **truth,
             "fits": fits,
@@ -128,6 +133,7 @@ def _encoded_fit(fit: Fit, numbers: dict[Table, int]) -> dict[str, Any]:
         "bias": encode(objective.bias),
         "free_intercept": objective.free_intercept,
         "output": objective.output,
+        **({"penalty": encode(vars(objective.penalty))} if objective.selects else {}),
         **_numbered(numbers, examples=fit.examples, targets=fit.targets, weights=fit.weights, test=fit.test),
         "solution": {
             "support": pack(solution.support),
@@ -142,10 +148,11 @@ def _objective(encoded: dict[str, Any]) -> Objective:
     return Objective(
         task=_named(TASKS, encoded["task"]),
         kernel=decode(Kernel, encoded["kernel"]),
-        loss=loss_named(encoded["loss"]),
+        loss=LOSSES[encoded["loss"]],
         bias=parse_rational(encoded["bias"]),
         free_intercept=encoded["free_intercept"],
         output=encoded["output"],
+        penalty=decode(Penalty, encoded["penalty"]) if "penalty" in encoded else HALF_SQUARE,
     )
 
 

@@ -14,6 +14,7 @@ from verified.check.optimum.intercepts import mean_intercept
 from verified.check.optimum.neighbourhood import Neighbourhood, surplus
 from verified.check.optimum.primal import around_weights
 from verified.check.optimum.scores import FitScores, Widening
+from verified.check.optimum.selection import SelectionConclusions
 from verified.check.optimum.space import LinearSpace
 from verified.problem.fits.fitted_model import Fit
 
@@ -25,9 +26,10 @@ class FitConclusions:
     `nearest_…` are of the one optimum whose intercepts are nearest to the model's, and all else holds for
     every optimum. Each value in `flat` is an optimal intercept. `weights` are on the examples' used columns.
     Where the task has a unit, everything but `flat` and the objective's values is divided by it.
+    A Lasso has a `selection` in place of `region` and `weights`, and its margins are at its weighted examples.
     """
 
-    near: Neighbourhood
+    region: Neighbourhood | None
     primal_optimum: Range
     excess: Range
     intercept: Range
@@ -42,6 +44,13 @@ class FitConclusions:
     distance: Range | None
     at_lower: Mask
     at_upper: Mask
+    selection: SelectionConclusions | None = None
+
+    @property
+    def near(self) -> Neighbourhood:
+        """The region of an SVM."""
+        assert self.region is not None
+        return self.region
 
 
 def conclude_fit(fit: Fit, evidence: FitEvidence, found: FitScores, widen: Widening) -> FitConclusions:
@@ -60,7 +69,7 @@ def conclude_fit(fit: Fit, evidence: FitEvidence, found: FitScores, widen: Widen
     weights, distance = _weights_and_distance(near, found, every)
     model_margins = _model_margins(fit, found)
     return FitConclusions(
-        near=near,
+        region=near,
         primal_optimum=Range.of(near.optimum),
         excess=Range.not_negative(_model_value(fit, found, model_margins) - near.optimum),
         intercept=Range.of(every.in_unit(every.intercept)),

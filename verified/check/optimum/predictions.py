@@ -12,12 +12,15 @@ from verified.arithmetic.ball import Arithmetic
 from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Mask
 from verified.check.evidence import FitEvidence, require
+from verified.check.optimum.centred_columns import CentredColumns
 from verified.check.optimum.exact_model import FitConclusions, conclude_fit
+from verified.check.optimum.lasso import conclude_lasso
 from verified.check.optimum.scores import score_fits, sharing_a_space, space_of, unchanged
 from verified.problem.fits.fitted_model import Fit, FittedModel
 
 # Arb takes microseconds for each kernel value or feature entry, so this many take about a minute.
 _MOST_PRECISE_ENTRIES = 4_000_000
+_FACE_PASSES = 10  # over a Lasso's matrix, to prove it definite
 
 
 class VerdictMasks(NamedTuple):
@@ -84,6 +87,9 @@ def conclude_model(
 ) -> ModelConclusions:
     """Apply the theorems to every fit. Raises EvidenceError on evidence out of range."""
     require(len(evidence) == len(model.fits), "each fit needs its evidence")
+    if model.selects:
+        triples = zip(model.fits, evidence, CentredColumns.shared(model.fits, arithmetic), strict=True)
+        return ModelConclusions(model, [conclude_lasso(*each, unchanged) for each in triples], arithmetic)
     found: dict[int, FitConclusions] = {}
     for numbers in sharing_a_space(model.fits):
         fits = [model.fits[number] for number in numbers]
@@ -105,6 +111,7 @@ def is_small(model: FittedModel, evidence: Sequence[FitEvidence]) -> bool:
 def _entries_visited(fit: Fit, evidence: FitEvidence) -> int:
     tables = [fit.examples, fit.test, fit.solution.vectors]
     if fit.objective.kernel.name == "linear":
-        return sum(table.stored for table in tables if table is not None)
+        face = 0 if evidence.face is None or evidence.diagonal is None else len(evidence.face)
+        return sum(table.stored for table in tables if table is not None) + _FACE_PASSES * face**2
     support = 0 if evidence.reference is None else int(evidence.reference.nonzero().sum())
     return (len(fit.examples) + fit.test_count) * (support + len(fit.solution.support))

@@ -113,7 +113,8 @@ def _functions(
 ) -> tuple[Function, Function]:
     """Return the reference and the model, in the finest arithmetic that the evidence asks for."""
     require((evidence.reference is None) != (evidence.weights is None), "give a reference or weights")
-    finest = arithmetic if evidence.digits is None else _arb(evidence.digits)
+    require(evidence.face is None and not evidence.dependencies, "only a Lasso has a face or dependencies")
+    finest = arithmetic if evidence.digits is None else arb_of(evidence.digits)
     if evidence.reference is not None:
         reference = space.function(finest, fit.rows.examples, signed_reference(fit, evidence.reference))
     else:
@@ -140,7 +141,7 @@ def signed_reference(fit: Fit, point: Rationals) -> Rationals:
     return signed
 
 
-def _arb(digits: Digits) -> Arithmetic:
+def arb_of(digits: Digits) -> Arithmetic:
     by_name = {arithmetic.name: arithmetic for arithmetic in ARB_LADDER}
     require(f"arb-{digits.bits}" in by_name, "the bits must be 128, 256, 512 or 1024")
     return by_name[f"arb-{digits.bits}"]
@@ -156,5 +157,5 @@ def _sharpened(
     places, numbers = np.unique(listed, return_inverse=True)
     terms = len(places) * max(map(space.terms, pair))
     require(terms <= MOST_PRECISE_TERMS, "the evidence asks for too many scores in Arb")
-    sharp = space.scores(_arb(digits), pair, places)
+    sharp = space.scores(arb_of(digits), pair, places)
     return replaced(scores, places, sharp), sharp[numbers[: len(rows)], 0]

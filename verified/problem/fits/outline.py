@@ -18,6 +18,8 @@ class Outline:
     tests: int
     has_own_tests: bool
     weighted: bool
+    features: tuple[str, ...] = ()
+    widths: tuple[int, ...] = ()  # each fit's number of columns
 
     @staticmethod
     def of(model: FittedModel) -> "Outline":
@@ -31,4 +33,6 @@ class Outline:
             tests=model.test_count,
             has_own_tests=first.test is not None,
             weighted=first.weights is not None,
+            features=model.features,
+            widths=tuple(fit.examples.shape[1] for fit in model.fits),
         )

@@ -18,6 +18,7 @@ from verified.problem.losses import SQUARED_HINGE
 from verified.progress import announce
 from verified.propose.optimum.bordered import proposed_test_bound
 from verified.propose.optimum.dual_point import DualPoint, approach
+from verified.propose.optimum.lasso import search_lassos
 from verified.propose.optimum.sharpening import with_curvature, with_diagonal, with_digits
 from verified.propose.optimum.warm_start import dual_start, weight_start
 
@@ -29,6 +30,8 @@ _CHEAP_TERMS = 1_000_000  # a few seconds of Arb, which that is worth
 
 def search_model(model: FittedModel, ladder: Ladder) -> tuple[tuple[FitEvidence, ...], ModelConclusions]:
     """Return evidence for each fit, and what the checker concludes from it with room for an audit."""
+    if model.selects:
+        return search_lassos(model, ladder)
     arithmetic = ladder[0]
     groups = sharing_a_space(model.fits)
     searches = _searches(model, groups, arithmetic)

@@ -11,10 +11,10 @@ _NOTICEABLE = 1e-3  # a range of intercepts, beside a margin of 1
 @np.errstate(all="ignore")
 def nearly_flat(found: FitConclusions) -> tuple[float, float] | None:
     """Return the range of the score's intercept over which the slope is that small, unless it is just 0."""
-    near = found.near
-    rows = near.fit.rows
-    if not rows.groups or found.flat is not None:
+    near = found.region
+    if near is None or not near.fit.rows.groups or found.flat is not None:
         return None
+    rows = near.fit.rows
     kinks = rows.signs * rows.targets.nearest - near.scores[near.space.examples[rows.examples]].approx()
     ends = []
     for group in rows.groups:

@@ -1,0 +1,64 @@
+"""What is proved of the features that a Lasso selects."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from verified.arithmetic.ranges import Range
+from verified.arithmetic.rationals import Floats, Indices, Mask, Rationals
+from verified.problem.fits.fitted_model import Fit
+
+
+@dataclass(frozen=True, eq=False)
+class SelectionConclusions:
+    """`coefficients` hold every optimizer. Each of `ties` is the support of a null vector of the columns.
+
+    In each set of `needed`, every optimizer has a coefficient that is not 0. `model_signs` are exact.
+    """
+
+    coefficients: Range
+    ties: tuple[Indices, ...]
+    needed: tuple[Indices, ...]
+    model_signs: Floats
+
+    @property
+    def positive(self) -> Mask:
+        return self.coefficients.low > 0
+
+    @property
+    def negative(self) -> Mask:
+        return self.coefficients.high < 0
+
+    @property
+    def excluded(self) -> Mask:
+        return (self.coefficients.low >= 0) & (self.coefficients.high <= 0)
+
+    def tied_among(self, candidates: Mask) -> Mask:
+        """Return the columns in a null vector that has no other columns than these."""
+        tied = np.zeros(len(candidates), dtype=bool)
+        for members in self.ties:
+            tied[members] |= candidates[members].all()
+        return tied
+
+
+def stored_coefficients(fit: Fit) -> Rationals:
+    assert fit.solution.vectors is not None
+    return fit.solution.vectors[fit.solution.support].dense()[0]
+
+
+def exact_signs(values: Rationals) -> Floats:
+    return values.compare(Rationals.zeros(len(values))).astype(np.float64)
+
+
+def departures(model_signs: Floats, signs: Floats, excluded: Mask) -> dict[str, Indices]:
+    """Return the columns at which a model departs from a selection. `signs` is 0 where none is known."""
+    return {
+        "spurious": np.flatnonzero(excluded & (model_signs != 0)),
+        "missed": np.flatnonzero((signs != 0) & (model_signs == 0)),
+        "flipped": np.flatnonzero(signs * model_signs < 0),
+    }
+
+
+def unmet_sets(model_signs: Floats, needed: tuple[Indices, ...]) -> Indices:
+    """Return the numbers of the sets of which the model has no column."""
+    return np.flatnonzero([not model_signs[members].any() for members in needed])
