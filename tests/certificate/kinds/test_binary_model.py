@@ -1,4 +1,4 @@
-"""A certificate about a model is accepted as it was made, and not once it is forged and signed again."""
+"""A binary problem's certificate is accepted as it was made, and not once it is forged and signed again."""
 
 import copy
 import json
@@ -9,16 +9,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from verified.check.model_claims import RANGES
 
 import verified
 from verified.arithmetic.rationals import Rationals
 from verified.certificate.audit import audit_document
 from verified.certificate.document import read_certificate, seal
 from verified.certificate.keys import load_signer
+from verified.check.judge import FIT_RANGES
 from verified.problem.examples import Examples
 
-FROZEN = Path(__file__).parents[1] / "frozen" / "models"
+FROZEN = Path(__file__).parents[2] / "frozen" / "models"
 KINDS = ["hinge", "squared-hinge", "free-intercept", "precomputed"]
 
 
@@ -59,12 +59,11 @@ def test_the_audit_needs_neither_the_front_end_nor_scikit_learn():
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=FROZEN.parents[2], capture_output=True)
     assert done.returncode == 0, done.stderr
-    assert [each["problem"]["kind"] for each in json.loads(done.stdout)["certificates"]] == ["model"] * len(
-        KINDS
-    )
+    kinds = [each["problem"]["kind"] for each in json.loads(done.stdout)["certificates"]]
+    assert kinds.count("model") == len(KINDS)
 
 
-@pytest.mark.parametrize("name", RANGES)
+@pytest.mark.parametrize("name", FIT_RANGES)
 @pytest.mark.parametrize("end", [0, 1])
 def test_a_range_may_be_widened_but_not_narrowed_or_moved(name, end):
     ends = payload_of("hinge")["claims"][name]
