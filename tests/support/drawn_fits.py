@@ -178,7 +178,7 @@ def bound_on_tests(truth):
 
 
 def dual_evidence(random, truth, errors=_ERRORS):
-    """Return a feasible point, from an optimizer to a far one, with good or poor guesses at the intercepts."""
+    """Return a feasible point, at an optimizer or far from one, and good or poor guesses at intercepts."""
     count = len(truth.costs)
     if truth.groups:
         far = truth.feasible_point(random.sample(range(count), count))

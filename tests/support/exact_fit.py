@@ -195,7 +195,7 @@ class ExactFit:
         return [None if cost and self.power == 2 else cost for cost in self.costs]
 
     def _optimal_intercepts(self, number):
-        """The objective is piecewise linear in an intercept, and the groups' terms are apart: try each kink."""
+        """The objective is a sum of one piecewise linear function for each group, so try each kink."""
 
         def value(intercept):
             intercepts = [intercept if each == number else ZERO for each in range(len(self.groups))]

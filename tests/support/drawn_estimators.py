@@ -1,0 +1,162 @@
+"""Fits as people have them, each drawn from its number: raw columns, copies, weights and early stops."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.spatial.distance import cdist
+from sklearn.svm import SVC, LinearSVC
+
+_MOST_ITERATIONS = 20_000  # LIBSVM may never end on raw columns
+
+
+@dataclass(frozen=True)
+class DrawnFit:
+    """The arguments of `certify_model`, with names for the kind of estimator and for what was drawn."""
+
+    kind: str
+    traits: tuple[str, ...]
+    model: Any
+    X: Any
+    y: Any
+    X_test: Any
+    y_test: Any
+    sample_weight: Any
+
+
+def _cost(random):
+    return 10.0 ** random.uniform(-4, 6) if random.random() < 0.7 else 1.0
+
+
+def _class_weight(random):
+    return [None, None, "balanced", {0: 10.0 ** random.uniform(-2, 2)}][random.integers(4)]
+
+
+def _liblinear(random, stopped):
+    return {
+        "C": _cost(random),
+        "fit_intercept": random.random() < 0.85,
+        "intercept_scaling": random.choice([1, 1, 1, 0.1, 100]),
+        "max_iter": random.integers(1, 10) if stopped else 1000,
+        "random_state": 0,
+    }
+
+
+def _libsvm(random, stopped, kernel):
+    return {
+        "kernel": kernel,
+        "gamma": ["scale", "scale", "auto", 10.0 ** random.uniform(-3, 1)][random.integers(4)],
+        "degree": random.integers(2, 4),
+        "coef0": random.choice([0.0, 1.0]),
+        "max_iter": random.integers(1, 30) if stopped else _MOST_ITERATIONS,
+    }
+
+
+def _linear_svc(loss):
+    def make(random, stopped):
+        return LinearSVC(loss=loss, class_weight=_class_weight(random), **_liblinear(random, stopped))
+
+    return make
+
+
+def _svc(kernel):
+    def make(random, stopped):
+        own = {"C": _cost(random), "class_weight": _class_weight(random), "break_ties": random.random() < 0.2}
+        return SVC(**own, **_libsvm(random, stopped, kernel))
+
+    return make
+
+
+def _classes(random, signal, size):
+    """Return two to four classes, of which the first may be rare. Each is among the first `size` rows."""
+    count = random.choice([2, 2, 2, 3, 4])
+    shares = np.arange(1, count) / count
+    if random.random() < 0.25:
+        shares[0] = 0.03
+    labels = np.searchsorted(np.quantile(signal, shares), signal)
+    for label in range(count):
+        if label not in labels[:size]:
+            commonest = np.bincount(labels[:size]).argmax()
+            labels[np.argmax(labels == commonest)] = label
+    return labels
+
+
+# A kind has a function that draws its estimator, and one that draws its targets.
+ESTIMATORS = {
+    "LinearSVC": (_linear_svc("squared_hinge"), _classes),
+    "LinearSVC hinge": (_linear_svc("hinge"), _classes),
+    **{f"SVC {kernel}": (_svc(kernel), _classes) for kernel in ("linear", "rbf", "poly", "precomputed")},
+}
+_CHANCES = {
+    "scales": 0.5,
+    "offsets": 0.3,
+    "dummies": 0.3,
+    "rounded": 0.2,
+    "copies": 0.3,
+    "conflicts": 0.3,
+    "weights": 0.3,
+    "sparse": 0.15,
+    "stopped": 0.3,
+    "test points": 0.5,
+}
+
+
+def _points(random, count, traits):
+    """Return the points, and a noisy signal in them for the targets to follow."""
+    width = random.integers(1, 7)
+    points = random.normal(size=(count, width))
+    if "rounded" in traits:
+        points = np.round(points)
+    signal = points @ random.normal(size=width) + random.choice([0.01, 0.3, 1]) * random.normal(size=count)
+    if "offsets" in traits:
+        points += 10.0 ** random.uniform(0, 4, width) * (random.random(width) < 0.5)
+    if "scales" in traits:
+        points *= np.where(random.random(width) < 0.6, 10.0 ** random.uniform(-6, 10, width), 1)
+    if "dummies" in traits:
+        levels = random.integers(2, 5)
+        dummies = np.eye(levels)[random.integers(0, levels, count)]
+        signal += dummies @ random.normal(size=levels) * random.choice([1, 10])
+        points = np.column_stack([points, dummies])
+    if "copies" in traits:
+        originals = np.where(random.random(count) < 0.5, random.integers(0, 3, count), np.arange(count))
+        points = points[originals]
+        signal = signal[originals]
+    if "conflicts" in traits:
+        copied, originals = random.integers(0, count, (2, 1 + count // 10))
+        points[copied] = points[originals]
+    return points, signal
+
+
+def _attempt(random, kind):
+    make, targets = ESTIMATORS[kind]
+    traits = tuple(name for name, chance in _CHANCES.items() if random.random() < chance)
+    size = random.integers(6, 15) if random.random() < 0.5 else random.integers(15, 120)
+    points, signal = _points(random, size + 10, traits)
+    y = targets(random, signal, size)
+    if "precomputed" in kind:
+        distances = cdist(points, points[:size], "sqeuclidean")
+        points = np.exp(-distances / (distances.mean() or 1) * 10.0 ** random.uniform(-1, 1))
+    elif "sparse" in traits:
+        points = csr_matrix(points)
+    weights = None
+    if "weights" in traits:
+        weights = random.integers(1, 4, size) if random.random() < 0.5 else random.lognormal(0, 2, size)
+    model = make(random, "stopped" in traits)
+    with warnings.catch_warnings(action="ignore"):
+        model.fit(points[:size], y[:size], sample_weight=weights)
+    tests = (points[size:], y[size:]) if "test points" in traits else (None, None)
+    return DrawnFit(kind, traits, model, points[:size], y[:size], *tests, weights)
+
+
+def draw_estimator(number):
+    """Return the fit of this number. What scikit-learn itself cannot fit is drawn again."""
+    random = np.random.default_rng(number)
+    kind = list(ESTIMATORS)[number % len(ESTIMATORS)]
+    while True:
+        try:
+            return _attempt(random, kind)
+        except ValueError as error:
+            if not any(cause in str(error) for cause in ("not finite", "nu is infeasible")):
+                raise

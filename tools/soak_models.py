@@ -1,0 +1,171 @@
+"""Certify many drawn fits, save, load and audit each certificate, and hold small ones against the oracle.
+
+A fit is decided if each prediction is, against the nearest optimum, or lies within 1e-9 of a tie.
+The exit status is 1 if a claim is false, a run crashes, an audit does not confirm its certificate, a fit
+draws a warning, or fewer than 99.5% are decided.
+"""
+
+import argparse
+import multiprocessing
+import sys
+import tempfile
+import time
+import traceback
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
+from tqdm import tqdm
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the fits are those of the tests
+
+import verified
+from tests.support.drawn_estimators import ESTIMATORS, DrawnFit, draw_estimator
+from tests.support.exact_fit import ExactFit
+from tests.support.fit_refutation import false_of_fit, false_of_model
+from tests.support.open_rows import open_rows
+
+LEAST_DECIDED = 0.995
+_MOST_ORACLE_ROWS = 16
+
+
+@dataclass(frozen=True)
+class Outcome:
+    number: int
+    kind: str
+    traits: tuple[str, ...]
+    held_against_oracle: bool = False
+    false: tuple[str, ...] = ()
+    crash: str = ""
+    audit: str = ""
+    warnings: tuple[str, ...] = ()
+    undecided: str = ""
+    seconds: float = 0.0
+
+    @property
+    def title(self) -> str:
+        return f"fit {self.number} ({', '.join([self.kind, *self.traits])})"
+
+
+def throwaway_key(folder: Path) -> Path:
+    key = folder / "key"
+    key.touch(mode=0o600)
+    key.write_bytes(Ed25519PrivateKey.generate().private_bytes(Encoding.PEM, PrivateFormat.OpenSSH, NoEncryption()))
+    return key
+
+
+def examine(outcome: Outcome, drawn: DrawnFit, key: Path) -> Outcome:
+    result = verified.certify_model(
+        drawn.model, drawn.X, drawn.y, drawn.X_test, drawn.sample_weight, y_test=drawn.y_test, key=key
+    )
+    file = key.with_name(f"{outcome.number}.json")
+    result.certificate.save(file)
+    loaded = verified.load(file)
+    file.unlink()
+    verdict = loaded.audit()
+    assert repr(result) and repr(loaded)
+
+    proof = result._proof
+    fits = proof.problem.fits
+    if max(len(fit.rows) for fit in fits) <= _MOST_ORACLE_ROWS:
+        truths = [ExactFit(fit) for fit in fits]
+        false = false_of_model(proof.problem, truths, loaded._contents.claims)
+        for truth, found in zip(truths, proof.found.fits, strict=True):
+            false += false_of_fit(truth, found)
+        outcome = replace(outcome, held_against_oracle=True, false=tuple(false))
+    return replace(
+        outcome,
+        audit="" if verdict else verdict.detail,
+        warnings=tuple(map(str, result._fitted.warnings)),
+        undecided="; ".join(f"{len(rows)} where {why}" for why, rows in open_rows(result).items()),
+    )
+
+
+def run_one(key: Path, number: int) -> Outcome:
+    drawn = draw_estimator(number)
+    outcome = Outcome(number, drawn.kind, drawn.traits)
+    started = time.process_time()
+    try:
+        with warnings.catch_warnings(action="error"):  # a user would see a warning as a defect too
+            outcome = examine(outcome, drawn, key)
+    except Exception:
+        outcome = replace(outcome, crash=traceback.format_exc(limit=-3))
+    return replace(outcome, seconds=time.process_time() - started)
+
+
+def defects(outcome: Outcome) -> list[str]:
+    found = [f"FALSE {name}" for name in outcome.false]
+    found += [f"WARNING {text}" for text in outcome.warnings]
+    if outcome.crash:
+        found.append(f"CRASH {outcome.crash}")
+    if outcome.audit:
+        found.append(f"AUDIT {outcome.audit}")
+    return found
+
+
+def is_decided(outcome: Outcome) -> bool:
+    return not outcome.undecided and not outcome.crash
+
+
+def table_row(name: str, outcomes: list[Outcome]) -> str:
+    counts = {
+        "fits": len(outcomes),
+        "decided": sum(map(is_decided, outcomes)),
+        "with oracle": sum(each.held_against_oracle for each in outcomes),
+        "false claims": sum(len(each.false) for each in outcomes),
+        "crashes": sum(bool(each.crash) for each in outcomes),
+        "audits disagree": sum(bool(each.audit) for each in outcomes),
+        "warned": sum(bool(each.warnings) for each in outcomes),
+        "seconds": round(sum(each.seconds for each in outcomes)),
+    }
+    cells = (f"{count if name else heading:>{len(heading) + 3}}" for heading, count in counts.items())
+    return f"{name or 'kind':<24}" + "".join(cells)
+
+
+def report(outcomes: list[Outcome]) -> str:
+    lines = [table_row("", [])]
+    lines += [table_row(kind, [each for each in outcomes if each.kind == kind]) for kind in ESTIMATORS]
+    lines.append(table_row("all", outcomes))
+    slowest = max(outcomes, key=lambda each: each.seconds)
+    lines.append(f"The slowest is {slowest.title}, with {slowest.seconds:.1f} s.")
+    return "\n".join(lines)
+
+
+def collect(results: Iterable[Outcome], count: int) -> list[Outcome]:
+    outcomes = []
+    for outcome in tqdm(results, total=count, disable=None, leave=False):
+        outcomes.append(outcome)
+        for line in defects(outcome):
+            tqdm.write(f"{outcome.title}: {line}")
+        if outcome.undecided:
+            tqdm.write(f"{outcome.title}: undecided, {outcome.undecided}")
+    return outcomes
+
+
+def main(argv: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=2000, help="how many fits (default 2000)")
+    parser.add_argument("--first", type=int, default=0, help="the number of the first; each is its own seed")
+    parser.add_argument("--jobs", type=int, default=2, help="how many processes (default 2)")
+    arguments = parser.parse_args(argv)
+    if arguments.count < 1 or arguments.jobs < 1:
+        parser.error("--count and --jobs must be at least 1")
+    numbers = range(arguments.first, arguments.first + arguments.count)
+    with tempfile.TemporaryDirectory() as folder:
+        run = partial(run_one, throwaway_key(Path(folder)))
+        if arguments.jobs == 1:
+            outcomes = collect(map(run, numbers), len(numbers))
+        else:
+            with multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
+                outcomes = collect(pool.imap_unordered(run, numbers, chunksize=5), len(numbers))
+    print(report(outcomes))
+    too_few = sum(map(is_decided, outcomes)) < LEAST_DECIDED * len(outcomes)
+    return int(too_few or any(map(defects, outcomes)))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
