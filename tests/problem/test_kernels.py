@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from flint import fmpq
+from flint import arb, ctx, fmpq
 
 from exact.elimination import dot
 from tests.support.drawn import rbf_entry
@@ -14,9 +14,10 @@ from tests.support.rational import fractions, rational
 from tests.support.strategies import ARITHMETICS, for_seeds
 from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.rationals import Rationals, entries_of
+from verified.arithmetic.sparse import SparseRationals
 from verified.errors import InputError
 from verified.problem.examples import Examples
-from verified.problem.gram import FactorGram
+from verified.problem.gram import FactorGram, RbfGram
 from verified.problem.svm import Kernel, KernelMatrix
 
 HAIR = Fraction(1, 10**30)
@@ -105,3 +106,17 @@ def test_rows_are_summed_first_only_if_their_coefficients_are_equal(arithmetic):
     vector = random.choice(np.array([third, third, third, -third, third + Fraction(1, 10**20), 0, 2]), 600)
     image = FactorGram(Rationals(features), signs.astype(float)).image(arithmetic, Rationals.of(vector))
     assert_encloses(image, fractions(features).T @ (vector * signs), within=1e-11)
+
+
+@pytest.mark.parametrize("store", [Rationals.dense, SparseRationals.of])
+def test_the_rbf_kernel_is_narrow_far_from_the_origin(store):
+    steps = [0, 0, Fraction(1, 3), 2, 20, 34, 10**3, 10**9]
+    rows = fractions([*([10**10 + step, 0, 1] for step in steps), [0, 0, 0], [12, 0, 0]])
+    gamma = Fraction(1, 3)
+    gram = RbfGram(store(Rationals.of(rows)), np.ones(len(rows)), fmpq(0), rational(gamma))
+    everything = np.arange(len(rows))
+    block = gram.block(FLOAT64, everything[::-1], everything)
+    with ctx.workprec(200):
+        values = [[arb(rational(-gamma * dot(u - v, u - v))).exp() for v in rows] for u in rows[::-1]]
+    for low, value, high in zip(block.lower().flat, np.ravel(values), block.upper().flat, strict=True):
+        assert low < value < high and high - low < 1e-4

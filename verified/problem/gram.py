@@ -10,11 +10,16 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from verified.arithmetic.ball import TILE, Arithmetic, Ball, row_slices
+from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.rationals import Floats, Indices, Mask, Objects, Rationals, entries_of
 from verified.arithmetic.sparse import SparseRationals, Table
 
 _MANY_ROWS = 100  # with one coefficient, for which an exact sum is quicker than balls
 _SUMMED_AT_ONCE = 2**19  # entries; each batch ends in a sum of long integers
+_FAR_OUT = 1e6  # γ‖v‖², from which distances by inner products lose over six digits
+_VANISHING_EXPONENT = -400
+_VANISHING_VALUE = 1e-173  # above e⁻⁴⁰⁰
+_TYPICAL_USED = 1000  # columns, by a few rows of a wide table
 
 
 class Gram(ABC):
@@ -228,13 +233,21 @@ class KernelGram(Gram):
         squares = self._squares(arithmetic)
         return self._kernel(squares, squares, squares) + self.offset
 
-    def block(self, arithmetic: Arithmetic, rows: Indices, columns: Indices) -> Ball:
+    def _inner_and_squares(
+        self, arithmetic: Arithmetic, rows: Indices, columns: Indices
+    ) -> tuple[Ball, Ball, Ball]:
         if isinstance(self.features, SparseRationals):
             inner = self.features[rows].inner_products(arithmetic, self.features[columns])
         else:
             inner = self._points(arithmetic)[rows] @ self._points(arithmetic)[columns].T
         squares = self._squares(arithmetic)
-        values = self._kernel(inner, squares[rows, None], squares[columns])
+        return inner, squares[rows, None], squares[columns]
+
+    def _values(self, arithmetic: Arithmetic, rows: Indices, columns: Indices) -> Ball:
+        return self._kernel(*self._inner_and_squares(arithmetic, rows, columns))
+
+    def block(self, arithmetic: Arithmetic, rows: Indices, columns: Indices) -> Ball:
+        values = self._values(arithmetic, rows, columns)
         return (values + self.offset if self.offset else values).negated(
             self.signs[rows, None] != self.signs[columns]
         )
@@ -254,7 +267,34 @@ class RbfGram(KernelGram):
         return arithmetic.enclose(np.ones(len(self))) + self.offset
 
     def _kernel(self, inner: Ball, left_squares: Ball, right_squares: Ball) -> Ball:
-        return (inner * (2 * self.gamma) - left_squares * self.gamma - right_squares * self.gamma).exp()
+        return self._exponents(inner, left_squares, right_squares).exp()
+
+    def _exponents(self, inner: Ball, left_squares: Ball, right_squares: Ball) -> Ball:
+        return inner * (2 * self.gamma) - left_squares * self.gamma - right_squares * self.gamma
+
+    @cached_property
+    def _is_far_out(self) -> bool:
+        return not np.all((self._squares(FLOAT64) * self.gamma).upper() <= _FAR_OUT)
+
+    def _values(self, arithmetic: Arithmetic, rows: Indices, columns: Indices) -> Ball:
+        """Far from the origin, inner products in floats only show which pairs are too far apart to matter."""
+        if arithmetic is not FLOAT64 or not self._is_far_out:
+            return super()._values(arithmetic, rows, columns)
+        exponents = self._exponents(*self._inner_and_squares(FLOAT64, rows, columns))
+        left, right = np.nonzero(exponents.upper() > _VANISHING_EXPONENT)
+        values = [FLOAT64.between(np.zeros(1), np.full(1, _VANISHING_VALUE))]
+        for part in row_slices(len(left), min(self.features.shape[1], _TYPICAL_USED)):
+            distances = self._squared_distances(rows[left[part]], columns[right[part]])
+            values.append((-distances * self.gamma).exp())
+        source = np.zeros(exponents.shape, dtype=np.intp)
+        source[left, right] = 1 + np.arange(len(left))
+        return FLOAT64.join(values)[source]
+
+    def _squared_distances(self, firsts: Indices, seconds: Indices) -> Ball:
+        both = self.features[np.concatenate([firsts, seconds])]
+        points = FLOAT64.enclose(both.on_columns(both.used_columns()).dense())
+        differences = points[: len(firsts)] - points[len(firsts) :]
+        return (differences * differences).sum()
 
     def exact_block(self, rows: Indices, columns: Indices) -> fmpq_mat:
         raise TypeError("the RBF kernel has no rational entries")
