@@ -28,6 +28,7 @@ from tests.support.drawn_estimators import ESTIMATORS, DrawnFit, draw_estimator
 from tests.support.exact_fit import ExactFit
 from tests.support.fit_refutation import false_of_fit, false_of_model
 from tests.support.open_rows import open_rows
+from verified.libraries.precomputed import ridge_warnings
 
 LEAST_DECIDED = 0.995
 _MOST_ORACLE_ROWS = 16
@@ -43,6 +44,7 @@ class Outcome:
     crash: str = ""
     audit: str = ""
     warnings: tuple[str, ...] = ()
+    ridge_matters: bool = False
     undecided: str = ""
     seconds: float = 0.0
 
@@ -54,7 +56,9 @@ class Outcome:
 def throwaway_key(folder: Path) -> Path:
     key = folder / "key"
     key.touch(mode=0o600)
-    key.write_bytes(Ed25519PrivateKey.generate().private_bytes(Encoding.PEM, PrivateFormat.OpenSSH, NoEncryption()))
+    key.write_bytes(
+        Ed25519PrivateKey.generate().private_bytes(Encoding.PEM, PrivateFormat.OpenSSH, NoEncryption())
+    )
     return key
 
 
@@ -77,10 +81,12 @@ def examine(outcome: Outcome, drawn: DrawnFit, key: Path) -> Outcome:
         for truth, found in zip(truths, proof.found.fits, strict=True):
             false += false_of_fit(truth, found)
         outcome = replace(outcome, held_against_oracle=True, false=tuple(false))
+    about_ridge = ridge_warnings(proof.problem)  # that warning is true, however rightly the fit was given
     return replace(
         outcome,
         audit="" if verdict else verdict.detail,
-        warnings=tuple(map(str, result._fitted.warnings)),
+        warnings=tuple(str(each) for each in result._fitted.warnings if each not in about_ridge),
+        ridge_matters=bool(about_ridge),
         undecided="; ".join(f"{len(rows)} where {why}" for why, rows in open_rows(result).items()),
     )
 
@@ -120,6 +126,7 @@ def table_row(name: str, outcomes: list[Outcome]) -> str:
         "crashes": sum(bool(each.crash) for each in outcomes),
         "audits disagree": sum(bool(each.audit) for each in outcomes),
         "warned": sum(bool(each.warnings) for each in outcomes),
+        "large ridge": sum(each.ridge_matters for each in outcomes),
         "seconds": round(sum(each.seconds for each in outcomes)),
     }
     cells = (f"{count if name else heading:>{len(heading) + 3}}" for heading, count in counts.items())

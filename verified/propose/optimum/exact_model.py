@@ -100,6 +100,7 @@ class _FitSearch:
     point: DualPoint
     evidence: FitEvidence
     shaped: bool = False  # whether the curvature has been tried
+    refined: bool = False  # whether more digits have been tried
     exhausted: bool = False
 
     def dual_evidence(self, point: DualPoint) -> FitEvidence:
@@ -126,6 +127,9 @@ class _FitSearch:
             shape = with_curvature if self.evidence.weights is None else with_diagonal
             return shape(self.evidence, found.near)
         point = next(self.points, None)
+        if point is None and not self.refined:  # floats found the very optimum, and only its check is blurred
+            point = self.point
+        self.refined = True
         candidate = None if point is None else with_digits(self.dual_evidence(point), found, most_terms)
         self.exhausted = candidate is None
         return candidate
