@@ -97,7 +97,7 @@ class Certificate(Shown):
         if self._rate is not None:
             return None
         kind = WHOLE_MODEL if contents.kind == WHOLE_MODEL else BINARY_MODEL
-        return ClaimedModel(contents.claims, kind.outline(contents.stated()).tests, self._exact_scores)
+        return ClaimedModel(contents.claims, kind.outline(contents.stated()), self._exact_scores)
 
     @property
     def in_expectation(self) -> bool:

@@ -29,17 +29,18 @@ def certify_model(
     passphrase: str | None = None,
     progress: Progress = False,
 ) -> ModelComparison:
-    """Prove how far a fitted SVM is from the exact one, and which of its predictions differ.
+    """Prove how far a fitted SVM or Lasso is from the exact one, and which of its predictions differ.
 
     The exact SVM minimizes the objective that `fit` was given. For any feasible dual point with duality gap
-    G, its score at v is within √(G·K(v, v)) of that point's (docs/models.md).
+    G, its score at v is within √(G·K(v, v)) of that point's (docs/models.md). For a Lasso, it also proves
+    which features are selected (docs/lasso.md).
 
     Args:
-        model: any fitted estimator of sklearn.svm, alone or in wrappers such as a Pipeline, a search or a
-            CalibratedClassifierCV. It is not changed.
+        model: any fitted estimator of sklearn.svm, or a Lasso or an ElasticNet of any kind, alone or in
+            wrappers such as a Pipeline, a search or a CalibratedClassifierCV. It is not changed.
         X, y (None): the data that it was fitted to. Only a OneClassSVM needs no y.
         X_test (X): the points on which to compare the predictions. The certificates disclose them.
-        sample_weight (None): the weights that the SVM was fitted with.
+        sample_weight (None): the weights that the model was fitted with.
         y_test (None): the labels of `X_test`, for both models' accuracy, or their error in a regression.
         atol (a thousandth of y's standard deviation): in a regression, predictions this near are the same.
         arithmetic ("auto"): "arb" proves in Arb alone, without trying float64 first.

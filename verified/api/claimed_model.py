@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from verified.api.values import fraction
 from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Floats, Rationals
-from verified.check.claims import ModelClaims, VerdictClaims
+from verified.check.claims import ModelClaims, SelectionClaims, VerdictClaims
+from verified.problem.fits.outline import Outline
 
 Pair = tuple[Fraction, Fraction]
+Columns = list[int] | list[list[int]] | None
 
 
 class Verdicts(NamedTuple):
@@ -27,7 +29,70 @@ class Verdicts(NamedTuple):
         return Verdicts(same.tolist(), list(claims.different), list(claims.undecided))
 
 
-class ClaimedModel:
+class SelectedFeatures:
+    """What is claimed of a Lasso's columns, counted from 0.
+
+    With several targets, each attribute is a list with an entry for each. For an SVM, each is None.
+    """
+
+    _selections: list[tuple[SelectionClaims, int]]  # each with its number of columns
+    feature_names: list[str] | None
+
+    def _hold_selections(self, claims: ModelClaims, outline: Outline) -> None:
+        pairs = zip(claims.fits, outline.widths, strict=False)
+        self._selections = [(fit.selection, width) for fit, width in pairs if fit.selection is not None]
+        self.feature_names = list(outline.features) or None
+
+    @property
+    def selected(self) -> Columns:
+        """The columns that are not 0 in any optimizer."""
+        return self._columns(lambda claims, _: claims.selected)
+
+    @property
+    def signs(self) -> Columns:
+        """The sign, 1 or -1, of each of `selected`."""
+        return self._columns(lambda claims, _: np.where(np.isin(claims.selected, claims.positive), 1, -1))
+
+    @property
+    def excluded(self) -> Columns:
+        """The columns that are 0 in every optimizer."""
+        return self._columns(lambda claims, width: np.setdiff1d(np.arange(width), claims.listed))
+
+    @property
+    def tied(self) -> Columns:
+        """The columns in a proved dependency. One of them may be selected too, but is never excluded."""
+        return self._columns(lambda claims, _: claims.tied)
+
+    @property
+    def undecided_features(self) -> Columns:
+        """The columns that are not proved to be selected, excluded or tied."""
+        return self._columns(lambda claims, _: claims.undecided)
+
+    @property
+    def spurious(self) -> Columns:
+        """The excluded columns that the model has."""
+        return self._columns(lambda claims, _: claims.spurious)
+
+    @property
+    def missed(self) -> Columns:
+        """The selected columns that the model lacks."""
+        return self._columns(lambda claims, _: claims.missed)
+
+    @property
+    def flipped(self) -> Columns:
+        """The selected columns that the model has with the wrong sign."""
+        return self._columns(lambda claims, _: claims.flipped)
+
+    @property
+    def needed(self) -> list[list[int]] | list[list[list[int]]] | None:
+        """Sets of tied columns. Every optimizer has at least one column of each."""
+        return _for_each_target([[each.tolist() for each in claims.needed] for claims, _ in self._selections])
+
+    def _columns(self, pick: Callable[[SelectionClaims, int], Any]) -> Columns:
+        return _for_each_target([pick(*each).tolist() for each in self._selections])
+
+
+class ClaimedModel(SelectedFeatures):
     """A certificate's claims about a fitted model, or about one binary problem. Each pair is (low, high).
 
     >>> from sklearn.svm import SVC
@@ -36,9 +101,10 @@ class ClaimedModel:
     [0, 1, 2, 3]
     """
 
-    def __init__(self, claims: ModelClaims, test_count: int, enclose_scores: Callable[[], Range]) -> None:
+    def __init__(self, claims: ModelClaims, outline: Outline, enclose_scores: Callable[[], Range]) -> None:
+        self._hold_selections(claims, outline)
         self._claims = claims
-        self._test_count = test_count
+        self._test_count = outline.tests
         self._enclose_scores = enclose_scores
 
     @property
@@ -102,6 +168,12 @@ def as_pair(ends: Rationals) -> Pair:
 def summed(ranges: Iterable[Rationals]) -> Pair:
     lows, highs = zip(*map(as_pair, ranges), strict=True)
     return sum(lows, Fraction()), sum(highs, Fraction())
+
+
+def _for_each_target(values: list[Any]) -> Any:
+    if not values:
+        return None
+    return values if len(values) > 1 else values[0]
 
 
 def _one_or_each(ranges: list[Rationals | None]) -> Pair | list[Pair] | None:

@@ -18,7 +18,7 @@ from verified.api.binary_problems import (
     issue_each,
 )
 from verified.api.certificate import Certificate
-from verified.api.claimed_model import Pair, Verdicts, as_decision_values, as_pair, summed
+from verified.api.claimed_model import Pair, SelectedFeatures, Verdicts, as_decision_values, as_pair, summed
 from verified.api.issuing import issue
 from verified.api.proof import ModelProof
 from verified.api.showing import Shown
@@ -33,6 +33,8 @@ from verified.errors import InputError
 from verified.libraries.contradictions import contradictions
 from verified.libraries.exact_solutions import rebuilt_exactly
 from verified.libraries.record import LibraryFit, Rebuilt
+from verified.problem.fits.outline import Outline
+from verified.report.coefficient_plot import CoefficientPicture
 from verified.report.comparison import comparison_sections
 from verified.report.rows import Row, Section
 from verified.report.score_plot import ScorePicture
@@ -42,7 +44,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class ModelComparison(Shown):
+class ModelComparison(Shown, SelectedFeatures):
     """A fitted model beside the exact one, from `certify_model`. Printing it gives the report.
 
     Attributes:
@@ -57,7 +59,11 @@ class ModelComparison(Shown):
         largest_difference: in a regression, (low, high) around the greatest distance between the model's
             prediction and the nearest exact one. Otherwise None.
         error, exact_error: in a regression, (low, high) around the mean squared error. None without targets.
-        agrees: whether every prediction is in `nearest.same`.
+        selected, excluded, tied: a Lasso's columns, from 0, that are in every optimizer, in none, and in a
+            proved dependency. `signs` are those of the selected, and `undecided_features` are the rest.
+        spurious, missed, flipped: the columns that a Lasso should not have, lacks, and has the wrong way.
+        feature_names: the names of a Lasso's columns, or None.
+        agrees: whether every prediction is in `nearest.same`, and a Lasso's selection is proved right.
         warnings: signs that the data or the weights are not those that the model was fitted to.
         ridge: the most that was added to a precomputed kernel's diagonal. The exact model includes it.
         certificate: one certificate for the whole model.
@@ -88,7 +94,8 @@ class ModelComparison(Shown):
         self.largest_difference = _optional_pair(nearest.largest_difference)
         self.error = _optional_pair(claims.model_error)
         self.exact_error = _optional_pair(nearest.error)
-        self.agrees = len(self.nearest.same) == count
+        self._hold_selections(claims, Outline.of(model))
+        self.agrees = len(self.nearest.same) == count and all(each.agrees for each, _ in self._selections)
         with proving(mode):
             self._warnings = contradictions(fitted, found)
         self.warnings = list(map(with_keywords, self._warnings))
@@ -110,6 +117,10 @@ class ModelComparison(Shown):
         """(low, high), shaped like `coef_`. None unless all problems are linear, on equally many columns."""
         fits = self._fitted.model.fits
         widths = {fit.examples.shape[1] for fit in fits}
+        selections = [each.selection for each in self._proof.found.fits if each.selection is not None]
+        if selections and len(widths) == 1:
+            low, high = as_decision_values(Range.columns([each.coefficients for each in selections]))
+            return low.T, high.T
         if len(widths) > 1 or any(each.weights is None for each in self._proof.found.fits):
             return None
         ends = np.zeros((2, len(fits), widths.pop()))  # a column of zeros has the exact weight 0
@@ -143,7 +154,7 @@ class ModelComparison(Shown):
         return self.certificate.audit()
 
     def plot(self, path: FilePath | None = None) -> "Figure":
-        """Draw the model's scores against the exact ones, and return the matplotlib figure.
+        """Draw the model's scores, or a Lasso's coefficients, against the exact ones. Return the figure.
 
         Args:
             path (None): a file to write too, ending in .png, .pdf or .svg.
@@ -205,8 +216,9 @@ class ModelComparison(Shown):
         return file_names(model) if has_binary_problems(model) else ["model.certificate.json"]
 
     @cached_property
-    def _picture(self) -> ScorePicture:
-        return ScorePicture.of(self._proof.claims, self._proof.found)
+    def _picture(self) -> ScorePicture | CoefficientPicture:
+        picture = CoefficientPicture if self._fitted.model.selects else ScorePicture
+        return picture.of(self._proof.claims, self._proof.found)
 
     @cached_property
     def _report(self) -> list[Section]:
@@ -223,7 +235,7 @@ class ModelComparison(Shown):
         return self._report
 
 
-_MADE_ON_DEMAND = ("exact_weights", "certificates", "_file_names", "_picture", "_report")
+_MADE_ON_DEMAND = ("exact_weights", "certificates", "_file_names", "_picture", "_report", "_selections")
 
 
 def _optional_pair(ends: Rationals | None) -> Pair | None:

@@ -191,7 +191,9 @@ def _compare_fit(claims: FitClaims, found: FitConclusions) -> Iterator[Finding]:
         yield _inside("flat", claims.flat, found.flat)
     yield _on_bound("at_lower", claims.at_lower, found.at_lower, found.at_upper)
     yield _on_bound("at_upper", claims.at_upper, found.at_upper, np.zeros_like(found.at_upper))
-    require((claims.selection is None) == (found.selection is None), "a Lasso, and only that, has a selection")
+    require(
+        (claims.selection is None) == (found.selection is None), "a Lasso, and only that, has a selection"
+    )
     if claims.selection is not None and found.selection is not None:
         yield from _compare_selection(claims.selection, found.selection)
 
@@ -215,14 +217,16 @@ def _compare_selection(claims: SelectionClaims, found: SelectionConclusions) -> 
     signs = np.zeros(count)
     signs[claims.positive] = 1
     signs[claims.negative] = -1
-    following = {
+    following: dict[str, Any] = {
         "chosen": np.count_nonzero(found.model_signs),
         "unmet": unmet_sets(found.model_signs, needed),
         **departures(found.model_signs, signs, excluded),
     }
     for name, value in following.items():
         follows = np.array_equal(getattr(claims, name), value)
-        yield Finding.of(f"selection.{name}", follows, why="it does not follow from the selection and the model")
+        yield Finding.of(
+            f"selection.{name}", follows, why="it does not follow from the selection and the model"
+        )
 
 
 def _compare_verdicts(

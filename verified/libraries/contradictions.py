@@ -47,8 +47,9 @@ class _Support:
 def contradictions(fitted: LibraryFit, found: ModelConclusions) -> list[Text]:
     """Return the reader's own warnings, and the first sign in the model's numbers that is found."""
     pairs = list(zip(fitted.model.fits, found.fits, strict=True))
-    supports = [_Support.of(fit, own) for fit, own in pairs if fit.objective.free_intercept]
-    if supports:
+    if fitted.model.selects:
+        sign = next(_in_coefficients(pairs, fitted.facts), None)
+    elif supports := [_Support.of(fit, own) for fit, own in pairs if fit.objective.free_intercept]:
         sign = next(_in_support_vectors(supports, fitted.facts), None)
     else:
         sign = next(_in_weights(pairs, fitted.facts), None)
@@ -100,8 +101,32 @@ def _in_weights(pairs: list[tuple[Fit, FitConclusions]], facts: SolverFacts) -> 
         )
 
 
+def _in_coefficients(pairs: list[tuple[Fit, FitConclusions]], facts: SolverFacts) -> Iterator[Text]:
+    """A Lasso's solver may have computed in float32, so only what is far beyond that counts."""
+    first = pairs[0][0]
+    noise = 0.0
+    for fit, found in pairs:
+        assert found.selection is not None
+        if fit.objective.penalty.positive and np.any(found.selection.model_signs < 0):
+            yield "the model has a negative coefficient despite positive=True; its excess counts that as 0"
+        kept = fit.rows.costs.nonzero()
+        costs = fit.rows.costs.nearest[kept]
+        size = float(costs @ fit.rows.targets.nearest[kept] ** 2) ** 0.5 + abs(
+            nearest_float(fit.model_intercept)
+        )
+        if (
+            fit.objective.free_intercept
+            and abs(costs @ found.approx_model_margins) > _LEEWAY * _PRINTED * size
+        ):
+            yield _against(fit, "its errors on these data do not average 0, as those of any fit do", facts)
+        noise += _PRINTED * size**2
+    excess = sum(float(found.excess.low) for _, found in pairs)
+    if facts.gap is not None and first.objective.penalty.l1 > 0 and excess > 2 * facts.gap + noise:
+        yield _against(first, "it is farther from the optimum than its own dual_gap_ allows", facts)
+
+
 def _against(fit: Fit, sign: str, facts: SolverFacts) -> Text:
-    stated = ", ".join(equation(name, value) for name, value in fit.objective.task.parameters().items())
+    stated = ", ".join(equation(name, value) for name, value in fit.objective.parameters().items())
     options = joined(", ", map(Option, facts.unrecorded))
     return Message(f"the model contradicts {stated}: {sign}; give the data and ", options, " as in training")
 

@@ -36,6 +36,8 @@ def rebuilt_exactly(fitted: LibraryFit, evidence: Sequence[FitEvidence], found: 
 
 def _solution(fit: Fit, evidence: FitEvidence, found: FitConclusions) -> StoredSolution:
     """A free intercept goes with support vectors, and any other with weights."""
+    if found.selection is not None:
+        return _at_the_evidence(fit, evidence, found.selection.excluded)
     if not np.isfinite(found.nearest_scores).all():
         raise InputError(
             "there is no exact model to give, as its scores could not be enclosed; see the report"
@@ -55,6 +57,20 @@ def _solution(fit: Fit, evidence: FitEvidence, found: FitConclusions) -> StoredS
     by_example = np.bincount(fit.rows.examples, evidence.reference.nearest * fit.rows.signs) / unit
     support = np.flatnonzero(by_example)
     return StoredSolution(support, Rationals(by_example[support]), intercepts)
+
+
+def _at_the_evidence(fit: Fit, evidence: FitEvidence, excluded: Mask) -> StoredSolution:
+    """Return a Lasso's point, with its best intercept. Where features are tied, it is one optimizer."""
+    assert evidence.face is not None and evidence.weights is not None
+    values = np.where(excluded[evidence.face], 0.0, evidence.weights.nearest)
+    shape = (1, fit.examples.shape[1])
+    weights = SparseRationals.of_entries(np.zeros(len(values)), evidence.face, Rationals(values), shape)
+    bare = StoredSolution(np.array([0]), Rationals(np.ones(1)), (to_rational(0),), weights)
+    if not fit.objective.free_intercept:
+        return bare
+    used = SparseRationals.of(fit.examples.on_columns(weights.columns)).approx()
+    errors = fit.rows.targets.nearest - used @ weights.values.nearest
+    return replace(bare, intercepts=(to_rational(errors @ fit.rows.costs.nearest),))
 
 
 def _centre(ends: Range) -> Floats:

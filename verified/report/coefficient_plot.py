@@ -77,14 +77,18 @@ class CoefficientPicture:
             figure.suptitle(drawing.literal(self.title, 140), wrap=True)
             axes = figure.add_subplot()
             left_out = sum(self.counts.values()) - len(lines)
-            axes.set_xlabel("coefficient" + (f" ({left_out:,} more features are not shown)" if left_out else ""))
+            axes.set_xlabel(
+                "coefficient" + (f" ({left_out:,} more features are not shown)" if left_out else "")
+            )
             axes.set_yticks(range(len(lines)), [drawing.literal(line.label, 40) for line in lines])
             axes.set_ylim(max(len(lines), 1) - 0.5, -0.5)
             axes.axvline(0, color=drawing.GREY, linewidth=0.6, zorder=0)
             low, high = _clipped(lines)
             places = np.arange(len(lines))
             axes.hlines(places, low, high, color="black", linewidth=1.2)
-            axes.scatter([*low, *high], [*places, *places], s=90, c="black", marker="|", label="every optimizer")
+            axes.scatter(
+                [*low, *high], [*places, *places], s=90, c="black", marker="|", label="every optimizer"
+            )
             for verdict, (colour, marker) in _STYLES.items():
                 if own := [place for place, line in enumerate(lines) if line.verdict == verdict]:
                     label = f"model: {verdict} ({self.counts[verdict]:,})"

@@ -55,7 +55,9 @@ def _reasons(found: ModelConclusions, withheld: Mask) -> list[Text]:
     if tied and not found.model.tasks[0].supervised:
         reasons.append("with one class, each free support vector scores exactly 0, and so is a tie")
     widest = open_widths(found).max(initial=0)
-    if short and widest == np.inf:
+    if short and any(fit.selection is not None and fit.selection.ties for fit in found.fits):
+        reasons.append(f"the optimizers may differ where a point does not keep to a tie: {row_list(short)}")
+    elif short and widest == np.inf and not found.model.selects:
         reasons.append("the exact scores have no bound: the margin may be 0, or the intercept infinite")
     elif short:
         reasons.append(

@@ -6,7 +6,7 @@ from flint import fmpq
 
 from verified.arithmetic.numbers import float_above, nearest_float, round_down, round_up, to_rational
 from verified.arithmetic.rationals import Rationals
-from verified.check.claims import FitClaims, ModelClaims, VerdictClaims
+from verified.check.claims import FitClaims, ModelClaims, SelectionClaims, VerdictClaims
 from verified.data.messages import counted, listed, quoted
 from verified.problem.fits.fitted_model import Objective
 from verified.problem.fits.outline import Outline
@@ -15,6 +15,7 @@ from verified.problem.fits.tasks import NuClassification
 from verified.report.numerals import equation, lower_bound, upper_bound
 from verified.report.problem import kernel_words, loss_words
 from verified.report.rows import Row
+from verified.report.selection import selection_headline, selection_rows
 from verified.wording import Text
 
 _SHOWN_DIGITS = 4
@@ -23,18 +24,28 @@ _TINY = fmpq(1, 1000)  # a norm of weights, with costs near 1
 
 
 def no_rate(objective: Objective) -> str:
-    if objective.free_intercept:
+    if objective.free_intercept and not objective.selects:
         return "a free intercept adds an equality constraint, under which no coordinate can move alone"
     return "none is computed for a fitted model; certify the problem itself for one"
 
 
 def headline(claims: ModelClaims, outline: Outline) -> str:
     """Return the sentence that a report opens with, without its full stop."""
+    if selections := _selections(claims):
+        return selection_headline(selections, outline)
+    return _of_predictions(claims, outline)
+
+
+def _selections(claims: ModelClaims) -> list[SelectionClaims]:
+    return [each.selection for each in claims.fits if each.selection is not None]
+
+
+def _of_predictions(claims: ModelClaims, outline: Outline) -> str:
     verdicts = _main_verdicts(claims)
     different = len(verdicts.different)
     undecided = len(verdicts.undecided)
     total = outline.tests
-    title = outline.objectives[0].task.title
+    title = outline.objectives[0].title
     exact = f"the nearest exact {title}'s" if _flat_fits(claims) else f"the exact {title}'s"
     noun = _noun(outline)
     whole = counted(total, noun)
@@ -77,7 +88,11 @@ def claim_rows(
     """`points` names the test points, and `reasons` say why some are undecided."""
     points = points or ("the certificate's own test points" if outline.has_own_tests else "the examples")
     verdicts = _main_verdicts(claims)
-    rows = []
+    rows: list[Row] = []
+    if selections := _selections(claims):
+        rows += selection_rows(selections, outline)
+        sentence = _of_predictions(claims, outline)
+        rows.append(Row("Predictions", sentence[0].lower() + sentence[1:]))
     if verdicts.different:
         rows.append(Row("Different", f"{row_list(verdicts.different)} of {points} (counted from 0)"))
     if verdicts.undecided:
@@ -147,9 +162,18 @@ def _flat_fits(claims: ModelClaims) -> list[Rationals]:
 
 def _title(objective: Objective, outline: Outline) -> str:
     task = objective.task
-    parts = [task.title, *kernel_words(objective.kernel)]
-    parts += [equation(name, value) for name, value in task.parameters().items()]
-    parts += loss_words(objective.loss, objective.bias, objective.free_intercept)
+    equations = [equation(name, value) for name, value in objective.parameters().items()]
+    if objective.selects:
+        parts = [
+            objective.title,
+            *equations,
+            "free intercept" if objective.free_intercept else "no intercept",
+        ]
+    else:
+        losses = loss_words(objective.loss, objective.bias, objective.free_intercept)
+        parts = [objective.title, *kernel_words(objective.kernel), *equations, *losses]
+    if objective.penalty.positive:
+        parts.append("no negative coefficients")
     if outline.weighted or task.weighted:
         parts.append("weighted examples")
     return ", ".join(parts)

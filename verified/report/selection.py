@@ -25,13 +25,17 @@ def selection_headline(selections: Sequence[SelectionClaims], outline: Outline) 
     whole = f"the {counted(chosen, 'selected feature')}" if chosen != 1 else "the 1 selected feature"
     if chosen == 0:
         is_right = not (missing or undecided or tied)
-        clauses = [f"The model selects no feature, as {exact} does" if is_right else "The model selects no feature"]
+        clauses = [
+            f"The model selects no feature, as {exact} does" if is_right else "The model selects no feature"
+        ]
     elif spurious:
         clauses = [f"{spurious:,} of {whole} {_are(spurious)} not in {exact}"]
     elif missing or flipped or undecided or tied:
         clauses = [f"None of {whole} is proved spurious"]
     else:
-        clauses = [f"{exact[0].upper()}{exact[1:]} selects the same {counted(chosen, 'feature')} as the model"]
+        clauses = [
+            f"{exact[0].upper()}{exact[1:]} selects the same {counted(chosen, 'feature')} as the model"
+        ]
     if missing:
         clauses.append(f"{missing:,} {_are(missing)} missing")
     if flipped:
@@ -77,10 +81,13 @@ def _lines(claims: SelectionClaims, names: Sequence[str], width: int) -> Iterato
     sides = (("positive", claims.positive), ("negative", claims.negative))
     remarks = [f"{sign}: {named(columns)}" for sign, columns in sides if len(columns)]
     excluded = max(width - len(claims.listed), 0)
-    counts = f"{len(claims.selected):,} of {counted(width, 'feature')} in every optimizer, and {excluded:,} in none"
+    share = f"{len(claims.selected):,} of {counted(width, 'feature')}"
+    counts = f"{share} in every optimizer, and {excluded:,} in none"
     yield "Selected", counts + ("" if names else " (columns count from 0)"), remarks
     if len(claims.tied):
-        remarks = [f"every optimizer has at least one of {named(each)}" for each in claims.needed[:_MOST_SETS]]
+        remarks = [
+            f"every optimizer has at least one of {named(each)}" for each in claims.needed[:_MOST_SETS]
+        ]
         if len(claims.needed) > _MOST_SETS:
             remarks.append(f"and likewise for {len(claims.needed) - _MOST_SETS:,} more sets")
         yield "Tied", f"{named(claims.tied)}: exactly dependent, so weight may pass between them", remarks

@@ -26,7 +26,7 @@ class FitConclusions:
     `nearest_…` are of the one optimum whose intercepts are nearest to the model's, and all else holds for
     every optimum. Each value in `flat` is an optimal intercept. `weights` are on the examples' used columns.
     Where the task has a unit, everything but `flat` and the objective's values is divided by it.
-    A Lasso has a `selection` in place of `region` and `weights`, and its margins are at its weighted examples.
+    A Lasso has a `selection` for `region` and `weights`, and margins only at examples that have weight.
     """
 
     region: Neighbourhood | None

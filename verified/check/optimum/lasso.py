@@ -43,7 +43,9 @@ class LassoPoint:
     gradient: Ball
 
     @staticmethod
-    def of(fit: Fit, columns: CentredColumns, face: Indices, values: Rationals, widen: Widening) -> "LassoPoint":
+    def of(
+        fit: Fit, columns: CentredColumns, face: Indices, values: Rationals, widen: Widening
+    ) -> "LassoPoint":
         """z has the values on the face, and zeros elsewhere."""
         arithmetic = columns.arithmetic
         penalty = fit.objective.penalty
@@ -75,7 +77,7 @@ class _Basis:
 
 @dataclass(frozen=True, eq=False)
 class _Optimizers:
-    """Every optimizer lies in `coefficients`, and is u + Σ wⱼ·(dependency j's vector) for a u in `carried`."""
+    """Every optimizer is in `coefficients`, and is u + Σ wⱼ·(dependency j's vector) with u in `carried`."""
 
     coefficients: Range
     carried: Range
@@ -83,7 +85,9 @@ class _Optimizers:
     needed: tuple[Indices, ...]
 
 
-def conclude_lasso(fit: Fit, evidence: FitEvidence, columns: CentredColumns, widen: Widening) -> FitConclusions:
+def conclude_lasso(
+    fit: Fit, evidence: FitEvidence, columns: CentredColumns, widen: Widening
+) -> FitConclusions:
     """Enclose every optimizer, and the stored solution's excess. Raises EvidenceError out of range."""
     penalty = fit.objective.penalty
     face, values = _checked_face(evidence, columns.count, penalty)
@@ -206,7 +210,7 @@ def _spread_on_face(
 
 
 def _rests_with_its_basis(dependency: Dependency, signs: Indices, penalty: Penalty) -> bool:
-    """The pull on a dependent column is Σ aₖ·pullₖ. At ŵ, pullₖ is l1·sign(ŵₖ), or at most l1 if that is 0."""
+    """A dependent column's pull is Σ aₖ·pullₖ. At ŵ, pullₖ is l1·sign(ŵₖ), or at most l1 where ŵₖ = 0."""
     known = fmpq(0)
     doubtful = fmpq(0)
     for sign, factor in zip(signs[dependency.basis].tolist(), dependency.factors.exact(), strict=True):
@@ -235,7 +239,7 @@ def _optimizers(
     lengths: Ball,
     remainders: Sequence[Remainder],
 ) -> _Optimizers:
-    """Move the weight of each dependent column to the basis. The result u is near z, but for the remainders."""
+    """Move each dependent column's weight to the basis. The result u is near z, but for the remainders."""
     if basis is None:
         return _Optimizers(box, box, (), ())
     arithmetic = reach.arithmetic
@@ -252,8 +256,12 @@ def _optimizers(
     sums = sums_by_basis([each.dependency for each in remainders])
     shared = list(sums)
     alone = _with(totals, shared, box.at(shared))
-    coefficients = narrowed(Range(np.maximum(alone.low, box.low), np.minimum(alone.high, box.high)), sums, totals)
-    carried = _with(_with(coefficients, shared, totals.at(shared)), dependents, Range(np.zeros(1), np.zeros(1)))
+    coefficients = narrowed(
+        Range(np.maximum(alone.low, box.low), np.minimum(alone.high, box.high)), sums, totals
+    )
+    carried = _with(
+        _with(coefficients, shared, totals.at(shared)), dependents, Range(np.zeros(1), np.zeros(1))
+    )
     needed = tuple(
         np.array(sorted(factors), dtype=np.intp)
         for column, factors in sums.items()
@@ -263,7 +271,12 @@ def _optimizers(
 
 
 def _exact_scores(
-    fit: Fit, point: LassoPoint, columns: CentredColumns, optimizers: _Optimizers, reach: Ball, widen: Widening
+    fit: Fit,
+    point: LassoPoint,
+    columns: CentredColumns,
+    optimizers: _Optimizers,
+    reach: Ball,
+    widen: Widening,
 ) -> Range:
     """Enclose every optimizer's predictions. At a kept example, cost·(its score's error)² <= spread."""
     if fit.test is not None:
@@ -299,7 +312,9 @@ def _model_value(fit: Fit, model: Rationals, columns: CentredColumns) -> tuple[B
     signs = exact_signs(model)
     used = np.flatnonzero(signs > 0 if penalty.positive else signs)
     weights = columns.arithmetic.enclose(model[used])
-    errors = table_image(columns.table[used], weights) + fit.solution.intercept - fit.rows.targets[columns.kept]
+    errors = (
+        table_image(columns.table[used], weights) + fit.solution.intercept - fit.rows.targets[columns.kept]
+    )
     return errors, fit.objective.loss.value(errors, columns.costs).sum() + penalty.value(weights)
 
 

@@ -24,7 +24,7 @@ class Remainder:
     """What is left of a dependency's column without its combination of the basis.
 
     `level` is the one value that this has at all the kept examples, if centring takes that away exactly.
-    Then the dependency is a null vector, and `length` is 0. Otherwise `length` bounds the centred remainder's.
+    Then the dependency is a null vector, and `length` is 0. Otherwise it bounds the centred remainder's.
     """
 
     dependency: Dependency
@@ -38,7 +38,11 @@ class Remainder:
         level = values[:1].exact()[0] if is_everywhere else fmpq(0)
         if _equal(values, level).all():
             return Remainder(dependency, level, 0.0)
-        left = replaced(columns.arithmetic.enclose(np.zeros(len(columns.kept))), places, columns.arithmetic.enclose(values))
+        left = replaced(
+            columns.arithmetic.enclose(np.zeros(len(columns.kept))),
+            places,
+            columns.arithmetic.enclose(values),
+        )
         left = left - columns.mean(left)
         return Remainder(dependency, None, float((left * left).dot(columns.costs).sqrt().upper()))
 

@@ -57,6 +57,13 @@ class Objective:
             return self.task.title
         return "elastic net" if self.penalty.ridge else "Lasso"
 
+    def parameters(self) -> dict[str, fmpq]:
+        """Return what a report says of the objective, by symbol."""
+        if not self.selects:
+            return self.task.parameters()
+        ratio = {"l1_ratio": self.penalty.l1_ratio} if self.penalty.ridge else {}
+        return {"alpha": self.penalty.alpha} | ratio
+
 
 @dataclass(frozen=True, eq=False)
 class StoredSolution:

@@ -33,7 +33,9 @@ class FloatLasso:
         self.roots = np.sqrt(columns.costs.nearest)
         self.means = columns.means.approx()
         self.is_sparse = isinstance(columns.table, SparseRationals)
-        self.table: Any = columns.table.approx() if isinstance(columns.table, SparseRationals) else columns.table.nearest
+        self.table: Any = (
+            columns.table.approx() if isinstance(columns.table, SparseRationals) else columns.table.nearest
+        )
         self.targets = self._centred(fit.rows.targets.nearest[columns.kept] * self.roots)
         squares = columns.squares
         self.constant = ~(squares.lower() > 0)
@@ -118,7 +120,9 @@ class FloatLasso:
 
     def _hessian(self, working: Indices) -> FloatMatrix:
         """Large sparse columns are centred by one more coordinate, the intercept."""
-        if len(working) <= _LARGEST_MULTIPLIED_OUT or (not self.is_sparse and len(working) <= len(self.roots)):
+        if len(working) <= _LARGEST_MULTIPLIED_OUT or (
+            not self.is_sparse and len(working) <= len(self.roots)
+        ):
             return DenseFloats(self.gram(working))
         part = self._unit_part(working)
         extra = self.ridge / self.lengths[working] ** 2
@@ -126,7 +130,9 @@ class FloatLasso:
             return FactoredFloats(part, extra)
         if not self.columns.centred:
             return SparseFloats(part, extra)
-        return SparseFloats(sparse.vstack([part, sparse.csr_array(self.roots[None])], "csr"), np.append(extra, 0.0))
+        return SparseFloats(
+            sparse.vstack([part, sparse.csr_array(self.roots[None])], "csr"), np.append(extra, 0.0)
+        )
 
     def _unit_part(self, features: Indices) -> Any:
         scales = np.where(self.constant[features], 0.0, 1 / self.lengths[features])

@@ -64,14 +64,16 @@ def _search(fit: Fit, columns: CentredColumns) -> _Attempt:
 
     def is_sharp(attempt: _Attempt) -> bool:
         undecided, width = attempt.bluntness
-        return undecided == 0 and width <= _WIDE**2 * (lasso.targets @ lasso.targets)
+        return undecided == 0 and width <= _WIDE**2 * float(lasso.targets @ lasso.targets)
 
     lasso = FloatLasso(fit, columns)
     weights = lasso.solved(_start(fit, lasso))
     nearness = lasso.overshoot(lasso.gradient(weights)) / (lasso.lengths * lasso.size(weights))
     candidates = (weights != 0) | ~(nearness < -_AT_THRESHOLD)
     announce("enclosing its coefficients")
-    best = attempt(_bare(lasso, weights, candidates) if lasso.ridge else _on_a_basis(lasso, weights, candidates))
+    best = attempt(
+        _bare(lasso, weights, candidates) if lasso.ridge else _on_a_basis(lasso, weights, candidates)
+    )
     if is_sharp(best):
         return best
     announce("refining the exact model")

@@ -63,7 +63,7 @@ class Tableau:
             if length < 1:
                 row = falling[reach.argmin()]
                 scaled[self.basis[row]] = 0.0
-                self._pivot(row, place)
+                self._pivot(row, int(place))
         return np.where((scaled * signs < 0) & lasso.has_signs, 0.0, scaled / lasso.lengths)
 
     def diagonal(self, lasso: FloatLasso) -> Floats | None:
@@ -116,7 +116,7 @@ class Tableau:
 def _made_exact(lasso: FloatLasso, hint: Dependency) -> Dependency:
     for guess in (_rounded, _solved_exactly):
         factors = guess(lasso, hint)
-        if factors is None or not factors.nonzero().any() and len(factors):
+        if factors is None:
             continue
         used = factors.nonzero()
         exact = Dependency(hint.column, hint.basis[used], factors[used])
