@@ -15,7 +15,7 @@ from verified.problem.fits.fitted_model import Fit
 
 _VECTORS_HELD = 30  # with an entry for each column
 _MATRICES_HELD = 3  # while a block is proved definite
-_SIDE = 512  # of a tile of a sparse block
+_SIDE = 256  # of a tile of a sparse block
 
 
 class CentredColumns:
@@ -96,11 +96,15 @@ class CentredColumns:
         return total
 
     def _sparse_gram_less(self, part: SparseRationals, means: Ball, diagonal: Ball) -> Ball:
-        costs = self.costs.exact()[part.columns]
-        weighted = replace(part, values=Rationals.of_fractions(part.values.exact() * costs))
+        weighted = part
+        costs = self.costs.exact()
+        ratios = self.costs.mapped(lambda cost: cost / costs[0])
+        if not ratios.equals(1).all():
+            products = part.values.exact() * ratios.exact()[part.columns]
+            weighted = replace(part, values=Rationals.of_fractions(products))
 
         def tile(rows: slice, columns: slice) -> Ball:
-            moments = weighted[rows].inner_products(self.arithmetic, part[columns])
+            moments = weighted[rows].inner_products(self.arithmetic, part[columns]) * costs[0]
             block = moments - means[rows, None] * means[columns]
             return block - diagonal[rows].as_diagonal() if rows == columns else block
 

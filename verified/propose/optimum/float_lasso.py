@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from verified.arithmetic.numbers import nearest_float
 from verified.arithmetic.rationals import Floats, Indices
@@ -16,6 +17,7 @@ from verified.propose.solver.minimize import minimize
 from verified.propose.solver.program import NOISE_ROOM, Program
 
 _MOST_ROUNDS = 60
+_EIGEN_ACCURACY = 1e-5
 _FEWEST_ADDED = 50  # features that may join the working set in one round, or else half its size
 _LARGEST_MULTIPLIED_OUT = 1000  # features of a working set; a larger one is solved through its columns
 
@@ -72,6 +74,24 @@ class FloatLasso:
             matrix -= np.outer(means, means)
         matrix.flat[:: len(features) + 1] += self.ridge / lengths**2
         return np.asarray(matrix)
+
+    def least_curvature(self, features: Indices) -> float:
+        """Estimate the least eigenvalue of `gram` from products with sparse columns alone, or return 0."""
+        part = self._unit_part(features)
+        means = self.means[features] / self.lengths[features]
+        extra = self.ridge / self.lengths[features] ** 2
+
+        def times(vector: Floats) -> Floats:
+            return np.asarray(part @ (part.T @ vector) - means * (means @ vector) + (extra + 1) * vector)
+
+        # The shift by 1 keeps the stopping rule, which is relative, within reach of an eigenvalue at 0.
+        matrix = LinearOperator((len(features), len(features)), times, dtype=float)
+        start = np.random.default_rng(0).standard_normal(len(features))
+        try:
+            (least,), _ = eigsh(matrix, 1, which="SA", v0=start, ncv=60, maxiter=20, tol=_EIGEN_ACCURACY)
+        except ArpackError:
+            return 0.0
+        return max(float(least) - 1 - 2 * _EIGEN_ACCURACY, 0.0)
 
     def solved(self, start: Floats) -> Floats:
         """Return an optimizer, to rounding unless the problem resists."""

@@ -22,7 +22,9 @@ from verified.propose.optimum.ties import Tableau
 from verified.propose.solver.matrix import EPSILON
 
 _AT_THRESHOLD = 1e-10  # of a gradient's scale: a feature this near to its threshold may be tied
+_NEAR_THRESHOLD = 1e-4  # and one this near may keep the others from being decided
 _WIDE = 1e-5  # of the targets' spread: a wider enclosure of a fitted value is worth narrowing
+_LARGE_FACE = 1000
 _LARGEST_FACE = 12_000
 _BYTES_IN_FACE = 64  # for each entry of its matrix, in the search and the check together
 _MOST_PRECISE = 400_000  # entries of the examples; each pass of Arb over them takes a second or two
@@ -71,14 +73,14 @@ def _search(fit: Fit, columns: CentredColumns) -> _Attempt:
     nearness = lasso.overshoot(lasso.gradient(weights)) / (lasso.lengths * lasso.size(weights))
     candidates = (weights != 0) | ~(nearness < -_AT_THRESHOLD)
     announce("enclosing its coefficients")
-    best = attempt(
-        _bare(lasso, weights, candidates) if lasso.ridge else _on_a_basis(lasso, weights, candidates)
-    )
+    quick = _without_a_factor(lasso, weights, candidates)
+    best = attempt(quick or _on_a_basis(lasso, weights, candidates))
     if is_sharp(best):
         return best
     announce("refining the exact model")
-    if lasso.ridge or np.any(best.undecided & ~candidates):
-        wider = attempt(_on_a_basis(lasso, weights, candidates | best.undecided))
+    if quick is not None or np.any(best.undecided & ~candidates):
+        open_ones = best.undecided & ~(nearness < -_NEAR_THRESHOLD)
+        wider = attempt(_on_a_basis(lasso, weights, candidates | open_ones))
         best = min(best, wider, key=lambda each: each.bluntness)
     if not is_sharp(best) and fit.examples.stored <= _MOST_PRECISE:
         for evidence in _with_digits(fit, lasso, best.evidence):
@@ -106,10 +108,26 @@ def _bare(lasso: FloatLasso, weights: Floats, candidates: Mask) -> FitEvidence:
     return FitEvidence(weights=Rationals(weights[face]), face=face, dependencies=dependencies)
 
 
+def _without_a_factor(lasso: FloatLasso, weights: Floats, candidates: Mask) -> FitEvidence | None:
+    """Return evidence that takes no matrix to find, if there is a ridge or the columns look independent."""
+    bare = _bare(lasso, weights, candidates)
+    assert bare.face is not None
+    if lasso.ridge:
+        return bare
+    if not (lasso.is_sparse and len(bare.face) > _LARGE_FACE and _has_room(len(bare.face))):
+        return None
+    least = lasso.least_curvature(bare.face)
+    return replace(bare, diagonal=Rationals(least / 2 * lasso.lengths[bare.face] ** 2)) if least else None
+
+
+def _has_room(size: int) -> bool:
+    return size <= _LARGEST_FACE and fits_in_memory(_BYTES_IN_FACE * size**2)
+
+
 def _on_a_basis(lasso: FloatLasso, weights: Floats, candidates: Mask) -> FitEvidence:
     bare = _bare(lasso, weights, candidates)
     assert bare.face is not None
-    if len(bare.face) > _LARGEST_FACE or not fits_in_memory(_BYTES_IN_FACE * len(bare.face) ** 2):
+    if not _has_room(len(bare.face)):
         return bare
     tableau = Tableau.of(lasso, bare.face)
     if lasso.ridge and len(tableau.others):
