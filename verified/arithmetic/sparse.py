@@ -84,14 +84,21 @@ class SparseRationals:
     def on_columns(self, columns: Indices) -> SparseRationals:
         """Keep these columns, which must rise strictly."""
         kept = np.flatnonzero(np.isin(self.columns, columns))
-        renumbered = np.searchsorted(columns, self.columns[kept])
+        if self.width > self.stored:
+            renumbered = np.searchsorted(columns, self.columns[kept])
+        else:  # a table of places is far faster
+            renumbered = np.searchsorted(columns, np.arange(self.width))[self.columns[kept]]
         return SparseRationals(
             np.searchsorted(kept, self.starts), renumbered, self.values[kept], len(columns)
         )
 
     @cached_property
     def transposed(self) -> SparseRationals:
-        return SparseRationals.of_entries(self.columns, self.rows, self.values, (self.width, len(self)))
+        by_columns = csr_array((np.arange(self.stored), self.columns, self.starts), self.shape).tocsc()
+        starts = by_columns.indptr.astype(np.intp)
+        return SparseRationals(
+            starts, by_columns.indices.astype(np.intp), self.values[by_columns.data], len(self)
+        )
 
     def with_column(self, value: fmpq) -> SparseRationals:
         """Return a matrix with one more column, all of one value."""
@@ -104,7 +111,9 @@ class SparseRationals:
         return self.lengths > 0
 
     def used_columns(self) -> Indices:
-        return np.unique(self.columns)
+        if self.width > self.stored:  # it may be billions
+            return np.unique(self.columns)
+        return np.flatnonzero(np.bincount(self.columns))
 
     def dense(self) -> Rationals:
         require_memory(32 * len(self) * self.width, f"a full table of {len(self):,} × {self.width:,} numbers")

@@ -182,7 +182,11 @@ def label_vector(given: Any, name: str) -> Any:
 def numbered(labels: Any, classes: Any) -> Indices:
     """Return each label's position among the classes, or -1."""
     numbers = {label: position for position, label in enumerate(classes.tolist())}
-    return np.array([numbers.get(label, -1) for label in labels.tolist()], dtype=np.intp)
+    # Objects of mixed types cannot be sorted.
+    distinct, places = (
+        (labels, np.s_[:]) if labels.dtype == object else np.unique(labels, return_inverse=True)
+    )
+    return np.array([numbers.get(label, -1) for label in distinct.tolist()], dtype=np.intp)[places]
 
 
 def double(name: str, value: Any) -> fmpq:
