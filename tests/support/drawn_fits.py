@@ -235,3 +235,13 @@ def two_points(kernel="linear", features=((1,), (-1,)), test=None, weights=None,
         weights=weights and Rationals.of(weights)[:, None],
         test=test and Rationals.of(test),
     )
+
+
+def given_rows(fit, examples, signs, targets, costs, groups=()):
+    """Return the fit with these rows. Each group is a list of rows, with the total 0."""
+    groups = tuple(InterceptGroup(np.array(members), ZERO) for members in groups)
+    rows = Rows(
+        np.array(examples), np.array(signs, float), Rationals.of(targets), Rationals.of(costs), groups
+    )
+    solution = replace(fit.solution, intercepts=(ZERO,) * max(1, len(groups)))
+    return replace(fit, objective=replace(fit.objective, task=GivenRows(rows)), solution=solution)

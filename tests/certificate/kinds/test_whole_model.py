@@ -279,6 +279,12 @@ def test_a_prediction_that_the_evidence_leaves_open_cannot_be_claimed(audited):
         assert statuses(audited(payload))["nearest"] == "undecided"
 
 
+def test_an_overflow_proves_no_range(audited):
+    payload = changed("weights", "evidence.1.weights", repacked(lambda weights: ["1e400"] * len(weights)))
+    payload["claims"]["fits"][1]["primal_optimum"] = ["-1e-9", "1e-9"]
+    assert statuses(audited(payload))["primal_optimum"] == "undecided"
+
+
 def paths(value, path=()):
     """Yield the path of each field, and of the first entry of each list."""
     yield path

@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from tests.support.drawn_fits import concluded, draw_fit, dual_evidence, randoms, some_arithmetic, two_points
+from tests.support.drawn_fits import (
+    concluded,
+    draw_fit,
+    dual_evidence,
+    given_rows,
+    randoms,
+    some_arithmetic,
+    two_points,
+)
 from tests.support.exact_fit import ExactFit, exact_array
 from tests.support.fit_refutation import false_of_fit
 from verified.arithmetic.rationals import Rationals
@@ -31,6 +39,8 @@ def test_any_feasible_point_encloses_the_exact_model_by_its_very_gap():
         gap = value - truth.dual(point)
         assert truth.square_of(point - truth.point) <= gap <= spread_of(found) + truth.slack
         assert spread_of(found) <= gap + (1 + gap) / 10**9
+        if truth.power == 1:
+            assert np.delete(point == truth.point, open_rows(found.near, evidence.reference)).all()
 
 
 def test_any_curvature_encloses_the_exact_model_and_a_true_one_often_narrows_it():
@@ -57,6 +67,15 @@ def test_copies_on_the_margin_count_once_in_the_face():
     point = Rationals.of(list(truth.point + fmpq(1, 10**8)))
     assert concluded(fit, FitEvidence(point)).near.spread > 1e-9
     assert concluded(fit, FitEvidence(point, curvature=fmpq(1, 2))).near.spread < 1e-14
+
+
+def test_rows_are_alike_only_with_one_point_one_group_and_one_score_on_their_margin():
+    examples = [0, 0, 0, 0, 1, 0]
+    signs = [1, -1, 1, 1, 1, -1]
+    targets = [1, -1, 1, 2, 1, -1]
+    fit = given_rows(two_points("rbf"), examples, signs, targets, [1] * 6, [[0, 1, 3, 4], [2, 5]])
+    near = concluded(fit, FitEvidence(Rationals.zeros(6), (fmpq(0), fmpq(0)))).near
+    assert sorted(unlike_rows(near, np.arange(6))) == [0, 2, 3, 4]
 
 
 def test_the_radius_counts_the_bias_and_the_whole_gap():

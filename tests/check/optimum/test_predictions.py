@@ -15,7 +15,7 @@ from tests.support.drawn_fits import (
     weight_evidence,
     with_some_digits,
 )
-from tests.support.fit_refutation import false_of_fit, false_of_model
+from tests.support.fit_refutation import false_of_fit, false_of_model, holds
 from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.ladder import proving
 from verified.arithmetic.rationals import Rationals
@@ -44,6 +44,9 @@ def test_any_evidence_gives_true_conclusions_about_a_whole_model():
             claims = whole_model_claims(found, np.zeros(model.test_count, dtype=bool))
         assert not any(map(false_of_fit, truths, found.fits))
         assert false_of_model(model, truths, claims) == []
+        for end in ("least", "greatest"):
+            scores = np.column_stack([truth.scores(getattr(truth, end)) for truth in truths])
+            assert holds(found.exact_scores, scores, truths[0].slack)
         verdicts += np.sum(found.nearest_agreement, axis=1)
     assert verdicts.min() >= 20
 

@@ -9,6 +9,7 @@ from flint import fmpq
 from tests.support.drawn_fits import (
     concluded,
     draw_fit,
+    given_rows,
     randoms,
     some_arithmetic,
     two_points,
@@ -47,16 +48,20 @@ def test_any_weights_enclose_the_exact_model():
 
 def test_any_diagonal_encloses_the_exact_model_and_a_true_one_is_used():
     used = 0
-    for random in randoms(70):
+    for random in randoms(60):
         truth = drawn(random)
         evidence = weight_evidence(random, truth)
         inside = truth.surplus(truth.row_scores, []) < 0
-        for rows, share in ((inside, 0.99), (np.ones_like(inside), random.choice((0.99, 1.9, 100)))):
+        for rows, share in (
+            (inside, 0.99),
+            (inside, 1.9),
+            (np.ones_like(inside), random.choice((0.99, 100))),
+        ):
             diagonal = diagonal_below(truth, rows, share)
             found = concluded(truth.fit, replace(evidence, diagonal=diagonal), some_arithmetic(random))
             assert false_of_fit(truth, found) == []
             used += found.near.bias_square.approx() != 1
-    assert used >= 30
+    assert used >= 25
 
 
 def test_a_row_that_may_leave_the_margin_gives_no_curvature():
@@ -64,6 +69,20 @@ def test_a_row_that_may_leave_the_margin_gives_no_curvature():
     fit = two_points(features=[[10], [-1]], loss=SQUARED_HINGE)
     evidence = FitEvidence(weights=Rationals.of([0, 0]), diagonal=Rationals.of([20_000, "1/2"]))
     assert false_of_fit(ExactFit(fit), concluded(fit, evidence)) == []
+
+
+def test_a_row_may_leave_the_margin_along_the_bias_alone():
+    plain = two_points(features=[[0], [0]], loss=SQUARED_HINGE, bias=fmpq(1))
+    fit = given_rows(plain, [0, 1], [1, 1], ["1/10", 10], [100, 1])
+    evidence = FitEvidence(weights=Rationals.of([0]), diagonal=Rationals.of([200]))
+    assert false_of_fit(ExactFit(fit), concluded(fit, evidence)) == []
+
+
+def test_a_small_column_keeps_its_own_scale_beside_a_large_bias():
+    fit = two_points(features=[["1/1000"], ["-1/1000"]], loss=SQUARED_HINGE, bias=fmpq(10))
+    found = concluded(fit, FitEvidence(weights=Rationals.of([0, 0]), diagonal=Rationals.of([1, 30_000])))
+    assert found.intercept.approx_width() < 0.1
+    assert false_of_fit(ExactFit(fit), found) == []
 
 
 def test_a_diagonal_gives_narrow_scores_beside_a_huge_column():

@@ -15,6 +15,7 @@ from verified.arithmetic.rationals import Rationals
 from verified.arithmetic.sparse import SparseRationals
 from verified.check.optimum.scores import space_of
 from verified.check.optimum.space import sums_by_number
+from verified.problem.fits.tables import first_copies
 
 
 def whole_points(random, count, width, share):
@@ -81,6 +82,12 @@ def test_points_share_a_place_only_if_they_are_exactly_equal(store):
     tests = store(Rationals.of([[half + fmpq(1, 10**30), 0], [0, half]]))
     space = space_of([replace(fit, examples=examples, test=tests)], None, FLOAT64)
     assert len({space.examples[0], *space.tests}) == 3
+
+
+@pytest.mark.parametrize("store", [SparseRationals.of, Rationals.dense])
+def test_a_copy_has_the_same_values_in_the_same_columns(store):
+    table = Rationals(np.array([[1.0, 0], [0, 1], [0, 0], [1, 0], [2, 0], [0, 0]]))
+    assert first_copies(store(table)).tolist() == [0, 1, 2, 0, 4, 2]
 
 
 def test_each_number_gets_the_sum_of_its_columns():

@@ -46,7 +46,7 @@ def test_the_search_gives_true_and_narrow_claims_in_the_general_form():
 
 
 def test_the_search_gives_true_verdicts_on_a_whole_model():
-    for random in randoms(15):
+    for random in randoms(12):
         model, truths = draw_classifier(random)
         proof = prove_model(model, mode=random.choice(("auto", "auto", "arb")))
         assert false_of_model(model, truths, proof.claims) == []

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from flint import fmpq
 
 from verified.arithmetic.ball import Arithmetic
 from verified.arithmetic.ladder import Ladder
+from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Floats, Rationals
 from verified.check.evidence import FitEvidence
 from verified.check.optimum.exact_model import FitConclusions, conclude_fit
@@ -14,10 +16,13 @@ from verified.check.optimum.predictions import ModelConclusions, is_small
 from verified.check.optimum.scores import MOST_PRECISE_TERMS, score_fits, sharing_a_space, space_of, with_room
 from verified.check.optimum.space import LinearSpace, Space
 from verified.problem.fits.fitted_model import Fit, FittedModel
-from verified.problem.losses import SQUARED_HINGE
+from verified.problem.fits.rows import Rows
+from verified.problem.gram import Gram
+from verified.problem.losses import SQUARED_HINGE, Loss
 from verified.progress import announce
 from verified.propose.optimum.bordered import proposed_test_bound
 from verified.propose.optimum.dual_point import DualPoint, approach
+from verified.propose.optimum.precise_point import BITS, precise_point
 from verified.propose.optimum.sharpening import with_curvature, with_diagonal, with_digits
 from verified.propose.optimum.warm_start import dual_start, weight_start
 
@@ -46,8 +51,7 @@ def search_model(model: FittedModel, ladder: Ladder) -> tuple[tuple[FitEvidence,
             break
         announce("refining the exact model")
         for number in blunt:
-            most_terms = MOST_PRECISE_TERMS if deciding[number] else _CHEAP_TERMS
-            conclusions[number] = searches[number].sharpen(conclusions[number], most_terms)
+            conclusions[number] = searches[number].sharpen(conclusions[number], bool(deciding[number]))
             sharpened.add(number)
     # An audit takes the fits of a space together, and rounds otherwise than one fit alone does.
     shared = [group for group in groups if len(group) > 1 and sharpened.intersection(group)]
@@ -75,7 +79,7 @@ def search_dual_point(model: FittedModel, ladder: Ladder) -> tuple[tuple[FitEvid
 
 
 def score_widths(found: ModelConclusions) -> Floats:
-    return np.maximum(found.nearest_scores.approx_width(), found.model_scores.approx_width())
+    return np.maximum(_relative_widths(found.nearest_scores), _relative_widths(found.model_scores))
 
 
 def open_widths(found: ModelConclusions) -> Floats:
@@ -110,9 +114,9 @@ class _FitSearch:
         (scores,) = score_fits(self.space, [self.fit], [evidence], arithmetic, with_room)
         return conclude_fit(self.fit, evidence, scores, with_room)
 
-    def sharpen(self, found: FitConclusions, most_terms: int) -> FitConclusions:
-        """Try the next remedy, and return the better conclusions."""
-        candidate = self._next_evidence(found, most_terms)
+    def sharpen(self, found: FitConclusions, is_deciding: bool) -> FitConclusions:
+        """Try the next remedy, and return the better conclusions. A prediction is worth more work."""
+        candidate = self._next_evidence(found, is_deciding)
         if candidate is None:
             return found
         sharper = self.concluded(candidate, found.near.scores.arithmetic)
@@ -121,18 +125,24 @@ class _FitSearch:
         self.evidence = candidate
         return sharper
 
-    def _next_evidence(self, found: FitConclusions, most_terms: int) -> FitEvidence | None:
+    def _next_evidence(self, found: FitConclusions, is_deciding: bool) -> FitEvidence | None:
         if not self.shaped:
             self.shaped = True
             shape = with_curvature if self.evidence.weights is None else with_diagonal
             return shape(self.evidence, found.near)
+        most_terms = MOST_PRECISE_TERMS if is_deciding else _CHEAP_TERMS
         point = next(self.points, None)
         if point is None and not self.refined:  # floats found the very optimum, and only its check is blurred
             point = self.point
         self.refined = True
-        candidate = None if point is None else with_digits(self.dual_evidence(point), found, most_terms)
-        self.exhausted = candidate is None
-        return candidate
+        if point is not None:
+            self.point = point
+            candidate = with_digits(self.dual_evidence(point), found, most_terms)
+            self.exhausted = candidate is None
+            return candidate
+        self.exhausted = True
+        point = precise_point(*_dual(self.fit, self.space), self.point.point) if is_deciding else None
+        return None if point is None else with_digits(self.dual_evidence(point), found, most_terms, BITS)
 
 
 def _searches(model: FittedModel, groups: Sequence[list[int]], arithmetic: Arithmetic) -> list[_FitSearch]:
@@ -145,20 +155,18 @@ def _searches(model: FittedModel, groups: Sequence[list[int]], arithmetic: Arith
             several = f" of binary problem {number + 1} of {len(model.fits)}" if len(model.fits) > 1 else ""
             announce(f"locating the exact model{several}")
             fit = model.fits[number]
-            points = _points(fit, space)
+            points = approach(*_dual(fit, space), dual_start(fit), weight_start(fit, space))
             point = next(points)
             evidence = replace(_first_evidence(fit, space, point), test_bound=bound)
             searches[number] = _FitSearch(fit, space, points, point, evidence)
     return [searches[number] for number in range(len(model.fits))]
 
 
-def _points(fit: Fit, space: Space) -> Iterator[DualPoint]:
+def _dual(fit: Fit, space: Space) -> tuple[Gram, fmpq, Rows, Loss]:
+    """Return the fit as the solvers take it, on the kernel among its own examples."""
     own, examples = np.unique(fit.rows.examples, return_inverse=True)
     gram = space.gram(space.examples[own])
-    rows = replace(fit.rows, examples=examples)
-    return approach(
-        gram, fit.objective.bias, rows, fit.objective.loss, dual_start(fit), weight_start(fit, space)
-    )
+    return gram, fit.objective.bias, replace(fit.rows, examples=examples), fit.objective.loss
 
 
 def _first_evidence(fit: Fit, space: Space, point: DualPoint) -> FitEvidence:
@@ -189,4 +197,9 @@ def _concluded_together(
 
 
 def _width(found: FitConclusions) -> float:
-    return float(found.nearest_scores.approx_width().max() + found.model_scores.approx_width().max())
+    return float(_relative_widths(found.nearest_scores).max() + _relative_widths(found.model_scores).max())
+
+
+def _relative_widths(scores: Range) -> Floats:
+    """A score of 1e25 is never known to within 1, and that must not hide the progress on the others."""
+    return scores.approx_width() / np.maximum(np.maximum(scores.low, -scores.high), 1.0)

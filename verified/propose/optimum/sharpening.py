@@ -53,12 +53,14 @@ def with_diagonal(evidence: FitEvidence, near: Neighbourhood) -> FitEvidence | N
     return replace(evidence, diagonal=Rationals(least / 2 * scales**2)) if least > 0 else None
 
 
-def with_digits(evidence: FitEvidence, found: FitConclusions, most_terms: int) -> FitEvidence | None:
+def with_digits(
+    evidence: FitEvidence, found: FitConclusions, most_terms: int, bits: int = _BITS
+) -> FitEvidence | None:
     """List the rows that add to the gap in floats, and the test points whose scores floats blur."""
     fit = found.near.fit
     space = found.near.space
     nothing = np.zeros(0, dtype=np.intp)
-    unlisted = replace(evidence, digits=Digits(_BITS, nothing, nothing))
+    unlisted = replace(evidence, digits=Digits(bits, nothing, nothing))
     (scores,) = score_fits(space, [fit], [unlisted], found.near.scores.arithmetic, with_room)
     rows = np.flatnonzero(gap_terms(fit, unlisted, scores)[1].upper() > _NEGLIGIBLE_GAP)
     sides = (scores.reference, scores.model)
@@ -75,7 +77,7 @@ def with_digits(evidence: FitEvidence, found: FitConclusions, most_terms: int) -
     )
     nearness = np.minimum(np.abs(centre), np.abs(found.model_scores.low))[blurred] / rounding[blurred]
     tests = np.sort(blurred[np.argsort(nearness)[:spare]])
-    return replace(evidence, digits=Digits(_BITS, rows, tests))
+    return replace(evidence, digits=Digits(bits, rows, tests))
 
 
 def _least_eigenvalue(matrix: Floats) -> float:
