@@ -1,6 +1,7 @@
 """Certify many drawn fits, save, load and audit each certificate, and hold small ones against the oracle.
 
-A fit is decided if each prediction is, against the nearest optimum, or lies within 1e-9 of a tie.
+A fit is decided if each prediction is, against the nearest optimum, or lies within 1e-9 of a tie. A NuSVC
+that has no exact classifier is decided if its report says so.
 The exit status is 1 if a claim is false, a run crashes, an audit does not confirm its certificate, a fit
 draws a warning, or fewer than 99.5% are decided.
 """
@@ -28,10 +29,9 @@ from tests.support.drawn_estimators import ESTIMATORS, DrawnFit, draw_estimator
 from tests.support.exact_fit import ExactFit
 from tests.support.fit_refutation import false_of_fit, false_of_model
 from tests.support.open_rows import open_rows
-from verified.libraries.precomputed import ridge_warnings
 
 LEAST_DECIDED = 0.995
-_MOST_ORACLE_ROWS = 16
+_MOST_ORACLE_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     ridge_matters: bool = False
     undecided: str = ""
+    without_classifier: bool = False
+    exact_model: str = ""
     seconds: float = 0.0
 
     @property
@@ -62,32 +64,55 @@ def throwaway_key(folder: Path) -> Path:
     return key
 
 
+def certified(model: object, drawn: DrawnFit, key: Path) -> verified.ModelComparison:
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the result lists these
+        return verified.certify_model(
+            model, drawn.X, drawn.y, drawn.X_test, drawn.sample_weight, y_test=drawn.y_test, key=key
+        )
+
+
+def carried_in_floats(drawn: DrawnFit, result: verified.ModelComparison, key: Path) -> str:
+    """Certify the exact model in its turn. If it differs anywhere, it must have said so."""
+    with warnings.catch_warnings(record=True, action="always") as said:
+        try:
+            model = result.exact_model
+        except verified.InputError:
+            return "refused"
+    if said:
+        return "says not"
+    return "differs" if certified(model, drawn, key).nearest.different else "carried"
+
+
 def examine(outcome: Outcome, drawn: DrawnFit, key: Path) -> Outcome:
-    result = verified.certify_model(
-        drawn.model, drawn.X, drawn.y, drawn.X_test, drawn.sample_weight, y_test=drawn.y_test, key=key
-    )
+    result = certified(drawn.model, drawn, key)
     file = key.with_name(f"{outcome.number}.json")
     result.certificate.save(file)
     loaded = verified.load(file)
     file.unlink()
     verdict = loaded.audit()
-    assert repr(result) and repr(loaded)
+    report = " ".join(repr(result).split())
+    assert repr(loaded)
 
     proof = result._proof
     fits = proof.problem.fits
+    without_classifier = report.startswith("ν is too small")
     if max(len(fit.rows) for fit in fits) <= _MOST_ORACLE_ROWS:
         truths = [ExactFit(fit) for fit in fits]
         false = false_of_model(proof.problem, truths, loaded._contents.claims)
         for truth, found in zip(truths, proof.found.fits, strict=True):
             false += false_of_fit(truth, found)
+        without_classifier &= any(truth.unit(truth.nearest) == 0 for truth in truths)
         outcome = replace(outcome, held_against_oracle=True, false=tuple(false))
-    about_ridge = ridge_warnings(proof.problem)  # that warning is true, however rightly the fit was given
+    left_open = {} if without_classifier else open_rows(result)
     return replace(
         outcome,
+        without_classifier=without_classifier,
         audit="" if verdict else verdict.detail,
-        warnings=tuple(str(each) for each in result._fitted.warnings if each not in about_ridge),
-        ridge_matters=bool(about_ridge),
-        undecided="; ".join(f"{len(rows)} where {why}" for why, rows in open_rows(result).items()),
+        warnings=tuple(result.warnings),
+        ridge_matters="the ridge is large"
+        in report,  # that warning is true, however rightly the fit was given
+        exact_model=carried_in_floats(drawn, result, key),
+        undecided="; ".join(f"{len(rows)} where {why}" for why, rows in left_open.items()),
     )
 
 
@@ -110,6 +135,8 @@ def defects(outcome: Outcome) -> list[str]:
         found.append(f"CRASH {outcome.crash}")
     if outcome.audit:
         found.append(f"AUDIT {outcome.audit}")
+    if outcome.exact_model == "differs":
+        found.append("EXACT MODEL has differing predictions, and gave no warning")
     return found
 
 
@@ -127,6 +154,8 @@ def table_row(name: str, outcomes: list[Outcome]) -> str:
         "audits disagree": sum(bool(each.audit) for each in outcomes),
         "warned": sum(bool(each.warnings) for each in outcomes),
         "large ridge": sum(each.ridge_matters for each in outcomes),
+        "ν too small": sum(each.without_classifier for each in outcomes),
+        "floats carry": sum(each.exact_model == "carried" for each in outcomes),
         "seconds": round(sum(each.seconds for each in outcomes)),
     }
     cells = (f"{count if name else heading:>{len(heading) + 3}}" for heading, count in counts.items())

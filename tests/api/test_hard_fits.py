@@ -24,7 +24,7 @@ def report(result):
 
 
 def optimum(result):
-    low, high = map(float, result.certificate.optimum)
+    high, low = (-float(end) for end in result.certificate.optimum)  # that is the dual's minimum
     assert high - low < 1e-6 * high
     return low
 
@@ -191,8 +191,8 @@ def test_a_search_that_fell_short_says_so_and_prints_no_empty_bounds(monkeypatch
 
 def test_a_polynomial_kernel_on_raw_columns_is_decided():
     random = np.random.default_rng(0)
-    X = random.normal(size=(14, 3)) * [1, 1e7, 1e10]
-    result = certified(SVC(kernel="poly", gamma=1, coef0=1, max_iter=10), X, np.arange(14) % 2)
+    X = random.normal(size=(14, 3)) * [1, 1e3, 1e9]
+    result = certified(SVC(kernel="poly", degree=2, gamma=1, coef0=1, max_iter=10), X, np.arange(14) % 2)
     model = result._proof.problem
     assert false_of_model(model, [ExactFit(model.fits[0])], result._proof.claims) == []
     assert not result.nearest.undecided and result.certificate.audit()

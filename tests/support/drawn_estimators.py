@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.spatial.distance import cdist
-from sklearn.svm import SVC, LinearSVC
+from sklearn.svm import SVC, SVR, LinearSVC, LinearSVR, NuSVC, NuSVR, OneClassSVM
 
 _MOST_ITERATIONS = 20_000  # LIBSVM may never end on raw columns
 
@@ -69,6 +69,30 @@ def _svc(kernel):
     return make
 
 
+def _linear_svr(random, stopped):
+    loss = random.choice(["epsilon_insensitive", "squared_epsilon_insensitive"])
+    return LinearSVR(loss=loss, epsilon=random.choice([0, 0.1, 1]), **_liblinear(random, stopped))
+
+
+def _any_kernel(estimator, *parameters):
+    def make(random, stopped):
+        drawn = {"C": _cost(random), "epsilon": random.choice([0, 0.1, 1]), "nu": random.uniform(0.02, 0.95)}
+        if random.random() < 0.3:
+            drawn["nu"] = 0.5  # the default, at which the intercept is often not unique
+        kernel = random.choice(["linear", "rbf", "rbf", "poly"])
+        return estimator(**{name: drawn[name] for name in parameters}, **_libsvm(random, stopped, kernel))
+
+    return make
+
+
+def _values(random, signal, size):
+    return signal * 10.0 ** random.choice([0, 0, -3, 2, 5]) + random.choice([0, 0, 1000])
+
+
+def _inliers(random, signal, size):
+    return np.where(signal > np.quantile(signal, 0.2), 1, -1)
+
+
 def _classes(random, signal, size):
     """Return two to four classes, of which the first may be rare. Each is among the first `size` rows."""
     count = random.choice([2, 2, 2, 3, 4])
@@ -88,6 +112,11 @@ ESTIMATORS = {
     "LinearSVC": (_linear_svc("squared_hinge"), _classes),
     "LinearSVC hinge": (_linear_svc("hinge"), _classes),
     **{f"SVC {kernel}": (_svc(kernel), _classes) for kernel in ("linear", "rbf", "poly", "precomputed")},
+    "NuSVC": (_any_kernel(NuSVC, "nu"), _classes),
+    "SVR": (_any_kernel(SVR, "C", "epsilon"), _values),
+    "LinearSVR": (_linear_svr, _values),
+    "NuSVR": (_any_kernel(NuSVR, "C", "nu"), _values),
+    "OneClassSVM": (_any_kernel(OneClassSVM, "nu"), _inliers),
 }
 _CHANCES = {
     "scales": 0.5,
@@ -144,6 +173,8 @@ def _attempt(random, kind):
     if "weights" in traits:
         weights = random.integers(1, 4, size) if random.random() < 0.5 else random.lognormal(0, 2, size)
     model = make(random, "stopped" in traits)
+    if hasattr(model, "kernel") and model.kernel not in kind:
+        traits += (model.kernel,)
     with warnings.catch_warnings(action="ignore"):
         model.fit(points[:size], y[:size], sample_weight=weights)
     tests = (points[size:], y[size:]) if "test points" in traits else (None, None)

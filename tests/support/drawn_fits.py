@@ -17,8 +17,15 @@ from verified.check.optimum.exact_model import conclude_fit
 from verified.check.optimum.scores import score_fits, space_of, unchanged
 from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
 from verified.problem.fits.rows import InterceptGroup, Rows
-from verified.problem.fits.rules import Highest, Votes, VotesThenTotal
-from verified.problem.fits.tasks import Classification, Task
+from verified.problem.fits.rules import EachMember, Highest, Signs, Value, Votes, VotesThenTotal
+from verified.problem.fits.tasks import (
+    Classification,
+    NuClassification,
+    NuRegression,
+    OneClass,
+    Regression,
+    Task,
+)
 from verified.problem.losses import HINGE, SQUARED_HINGE
 from verified.problem.svm import Kernel
 
@@ -99,6 +106,8 @@ def _solution(random, available, vectors, objective, groups):
     support = random.sample(candidates, random.randint(0, len(candidates)))
     coefficients = Rationals.of([half(random) for _ in support])
     intercepts = [half(random) for _ in range(groups)] or [half(random) if objective.bias else ZERO]
+    if groups == 2 and objective.task.unit(intercepts) == 0:
+        intercepts[0] -= 1
     return StoredSolution(np.array(support, dtype=np.intp), coefficients, tuple(intercepts), vectors)
 
 
@@ -167,6 +176,42 @@ def draw_classifier(random):
     truth = Rationals.of([[random.randrange(count)] for _ in range(fits[0].test_count)])
     model = FittedModel(tuple(fits), rule, tuple("abcd"[:count]), truth)
     return model, [ExactFit(fit) for fit in fits]
+
+
+def draw_other_model(random):
+    """Return a regression, a model of one class or a ν-classifier, on two outputs, and each fit's oracle."""
+    kernel = random.choice(list(KERNELS))
+    size = random.randint(3, 4)
+    examples, tests, vectors = _tables(random, kernel, size, [fmpq(1), fmpq(1)])
+    weights = random.choice([None, Rationals.of([[random.choice((1, 2))] for _ in range(size)])])
+    cost = random.choice(_COSTS)
+    nu = random.choice((fmpq(1, 4), fmpq(1, 5), fmpq(1, 2)))
+    by_value = Value((abs(half(random)), abs(half(random))))
+    task, form, rule = random.choice(
+        [
+            (Regression(cost, abs(half(random)) / 4), random.choice(FORMS[:3]), by_value),
+            (NuRegression(cost, nu), "two groups", by_value),
+            (OneClass(nu), "one group", Signs()),
+            (
+                NuClassification(nu / 2, 1, 0),
+                "two groups",
+                random.choice([Signs(), EachMember(Votes.name, 2)]),
+            ),
+        ]
+    )
+
+    def target():
+        return half(random) if rule is by_value else random.randint(0, 1)
+
+    targets = Rationals.of([[0, 1], [1, 0], *([target(), target()] for _ in range(size - 2))])
+    fits = []
+    for output in (0, 1):
+        objective = replace(_objective(random, task, kernel, form), output=output)
+        groups = {"one group": 1, "two groups": 2}.get(form, 0)
+        solution = _solution(random, list(range(size)), vectors, objective, groups)
+        fits.append(Fit(objective, solution, examples, targets, weights, tests))
+    truth = Rationals.of([[target(), target()] for _ in range(fits[0].test_count)])
+    return FittedModel(tuple(fits), rule, truth=truth), [ExactFit(fit) for fit in fits]
 
 
 def bound_on_tests(truth):
@@ -241,7 +286,8 @@ def given_rows(fit, examples, signs, targets, costs, groups=()):
     """Return the fit with these rows. Each group is a list of rows, with the total 0."""
     groups = tuple(InterceptGroup(np.array(members), ZERO) for members in groups)
     rows = Rows(
-        np.array(examples), np.array(signs, float), Rationals.of(targets), Rationals.of(costs), groups
+        np.array(examples), np.array(signs, float), Rationals.of(targets).plain(), Rationals.of(costs), groups
     )
     solution = replace(fit.solution, intercepts=(ZERO,) * max(1, len(groups)))
-    return replace(fit, objective=replace(fit.objective, task=GivenRows(rows)), solution=solution)
+    objective = replace(fit.objective, task=GivenRows(rows), free_intercept=bool(groups))
+    return replace(fit, objective=objective, solution=solution)

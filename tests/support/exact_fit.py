@@ -4,6 +4,7 @@ A dual point is found by descent. It is believed only because the primal objecti
 """
 
 from functools import cache
+from itertools import product
 
 import mpmath
 import numpy as np
@@ -12,7 +13,7 @@ from flint import fmpq, fmpq_mat
 ZERO = fmpq(0)
 _RBF_BITS = 300
 # An RBF kernel is irrational. Rounding it to that many bits moves no result by nearly this much.
-_RBF_SLACK = fmpq(1, 10**30)
+RBF_SLACK = fmpq(1, 10**30)
 
 
 def exact_array(values):
@@ -43,7 +44,7 @@ class ExactFit:
         self.fit = fit
         rows = fit.rows
         objective = fit.objective
-        self.slack = _RBF_SLACK if objective.kernel.name == "rbf" else ZERO
+        self.slack = RBF_SLACK if objective.kernel.name == "rbf" else ZERO
         self.bias = objective.bias
         self.power = {"hinge": 1, "squared-hinge": 2}[objective.loss.name]
         self.signs = exact_array(rows.signs)
@@ -106,13 +107,28 @@ class ExactFit:
         ends = zip(self.least, self.fit.solution.intercepts, self.greatest, strict=False)
         return [sorted(three)[1] for three in ends]
 
+    def unit(self, by_group):
+        """A ν-classifier's scores are divided by its margin, half the way from one intercept to the other."""
+        return (by_group[1] - by_group[0]) / 2 if self.fit.objective.task.name == "nu classification" else 1
+
     def intercept(self, by_group):
-        """Return the score's intercept, free or regularized."""
+        """Return the intercept, free or regularized, before any division by the unit."""
         return sum(by_group, ZERO) / len(by_group) if by_group else self.bias * self.bias_weight
 
     def scores(self, by_group):
-        """Return the whole scores at the test points, for the optimum with these free intercepts."""
-        return self.test_scores + self.intercept(by_group) if by_group else self.test_scores
+        """Return the whole scores at the test points, for the optimum with these free intercepts.
+
+        Return None where the unit is 0, and there is no exact classifier.
+        """
+        if not by_group:
+            return self.test_scores
+        unit = self.unit(by_group)
+        return (self.test_scores + self.intercept(by_group)) / unit if unit else None
+
+    @property
+    def corners(self):
+        """The optima whose intercepts are each at an end of their interval."""
+        return [list(each) for each in product(*zip(self.least, self.greatest, strict=True))]
 
     @property
     def weights(self):
@@ -123,14 +139,14 @@ class ExactFit:
     def stored_weights(self):
         return times(self._support().T, self.fit.solution.coefficients.exact())
 
-    @property
-    def squared_distance(self):
-        errors = self.stored_weights - self.weights
+    def squared_distance(self, by_group):
+        errors = self.stored_weights - self.weights / self.unit(by_group)
         return inner(errors, errors) + (self._stored_bias_weight() - self.bias_weight) ** 2
 
     @property
     def stored_scores(self):
-        return self._stored_at(self.tests, self.test_kernel) + self._stored_intercept()
+        intercept = self._stored_intercept() / self.unit(self.fit.solution.intercepts)
+        return self._stored_at(self.tests, self.test_kernel) + intercept
 
     @property
     def stored_value(self):
@@ -144,7 +160,8 @@ class ExactFit:
         square = inner(at_support, solution.coefficients.exact()) + self._stored_bias_weight() ** 2
         scores = at_examples[self.fit.rows.examples]
         if self.groups:
-            return self.primal(square, scores, solution.intercepts)
+            unit = self.unit(solution.intercepts)  # the stored coefficients are divided by it
+            return self.primal(square * unit**2, scores * unit, solution.intercepts)
         return self.primal(square, scores + self._stored_intercept(), [])
 
     def _stored_intercept(self):

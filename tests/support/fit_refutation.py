@@ -1,12 +1,13 @@
 """Which conclusions or claims about a model the exact oracle contradicts."""
 
 import math
+from functools import partial
 from itertools import product
 
 import numpy as np
 from flint import fmpq
 
-from tests.support.exact_fit import ZERO
+from tests.support.exact_fit import RBF_SLACK, ZERO
 from verified.arithmetic.rationals import Rationals
 
 
@@ -35,32 +36,43 @@ def _holds_root(ends, square):
     return low >= 0 and high >= 0 and low**2 <= square <= high**2
 
 
+def _is_unbounded(ends):
+    return ends is None or (not isinstance(ends, Rationals) and np.isinf(ends).all())
+
+
 def false_of_fit(truth, said):
     """Return the names of the false parts of one fit's FitConclusions or FitClaims."""
+    true = {}
+
+    def check(name, test):
+        if (ends := getattr(said, name, None)) is not None:
+            true[name] = true.get(name, True) and test(ends)
+
+    def check_value(name, value):
+        check(name, lambda ends: _is_unbounded(ends) if value is None else holds(ends, value, truth.slack))
+
+    def in_unit(value, optimum):
+        return value / truth.unit(optimum) if truth.unit(optimum) else None
+
+    check_value("primal_optimum", truth.optimum)
+    check_value("excess", truth.stored_value - truth.optimum)
+    check_value("model_scores", truth.stored_scores)
+    check_value("nearest_unit", fmpq(truth.unit(truth.nearest)))
+    check_value("nearest_intercept", in_unit(truth.intercept(truth.nearest), truth.nearest))
+    check_value("nearest_scores", truth.scores(truth.nearest))
+    for optimum in truth.corners:
+        check_value("intercept", in_unit(truth.intercept(optimum), optimum))
+        check_value("exact_scores", truth.scores(optimum))
+        if said.weights is not None:
+            check_value("weights", in_unit(truth.weights[truth.fit.examples.used_columns()], optimum))
+        if said.distance is not None and truth.unit(optimum):
+            check("distance", partial(_holds_root, square=truth.squared_distance(optimum)))
     extremes = [truth.least, truth.greatest]
-    values = {
-        "primal_optimum": [truth.optimum],
-        "excess": [truth.stored_value - truth.optimum],
-        "intercept": [truth.intercept(each) for each in extremes],
-        "nearest_intercept": [truth.intercept(truth.nearest)],
-        "exact_scores": [truth.scores(each) for each in extremes],
-        "nearest_scores": [truth.scores(truth.nearest)],
-        "model_scores": [truth.stored_scores],
-    }
-    if said.weights is not None:
-        values["weights"] = [truth.weights[truth.fit.examples.used_columns()]]
-    true = {
-        name: all(holds(getattr(said, name), each, truth.slack) for each in cases)
-        for name, cases in values.items()
-        if getattr(said, name, None) is not None
-    }
-    if said.distance is not None:
-        true["distance"] = _holds_root(said.distance, truth.squared_distance)
     if said.flat is not None:
         low, high = (
             said.flat.exact() if isinstance(said.flat, Rationals) else Rationals(np.array(said.flat)).exact()
         )
-        least, greatest = values["intercept"]
+        least, greatest = map(truth.intercept, extremes)
         true["flat"] = least - truth.slack <= low < high <= greatest + truth.slack
 
     # A row has one z in every dual optimizer if its surplus has a sign at some optimum.
@@ -72,63 +84,87 @@ def false_of_fit(truth, said):
     return [name for name, is_true in true.items() if not is_true]
 
 
-def predictions(model, scores):
-    """Return the predictions that a point's exact scores allow: several only if a score of 0 has a vote."""
-    if model.rule.name == "highest score":
+def _classes(rule_name, tasks, scores):
+    """Return the classes that a point's exact scores allow: several only if a score of 0 has a vote."""
+    if rule_name == "highest score":
         return {scores.index(max(scores))}
-    count = 1 + max(max(task.positive, task.negative) for task in model.tasks)
+    count = 1 + max(max(task.positive, task.negative) for task in tasks)
     totals = [ZERO] * count
-    for task, score in zip(model.tasks, scores, strict=True):
-        totals[task.positive] += score
-        totals[task.negative] -= score
-    if "total" not in model.rule.name:
-        totals = [ZERO] * count
-    choices = [
-        [task.positive] * (score >= 0) + [task.negative] * (score <= 0)
-        for task, score in zip(model.tasks, scores, strict=True)
-    ]
+    choices = []
+    for task, score in zip(tasks, scores, strict=True):
+        if "total" in rule_name:
+            totals[task.positive] += score
+            totals[task.negative] -= score
+        choices.append(
+            {task.positive if score >= 0 else task.negative, task.positive if score > 0 else task.negative}
+        )
     return {
         max(range(count), key=lambda each: (votes.count(each), totals[each])) for votes in product(*choices)
     }
 
 
-def _predicted(model, columns):
-    return [predictions(model, list(scores)) for scores in zip(*columns, strict=True)]
+def _answers(model, scores):
+    """Return the predictions that a point's exact scores allow, each in the form of a row of targets."""
+    rule = model.rule
+    if rule.name == "value":
+        return [scores]
+    if rule.name == "sign of each score":
+        return list(product(*({int(score >= 0), int(score > 0)} for score in scores)))
+    name, count = (rule.each, rule.count) if rule.name == "each member" else (rule.name, 1)
+    size = len(scores) // count
+    parts = [slice(start, start + size) for start in range(0, len(scores), size)]
+    return list(product(*(_classes(name, model.tasks[part], scores[part]) for part in parts)))
 
 
-def _holds_count(model, ends, predicted):
-    if ends is None:
-        return True
-    labels = [int(each) for each in model.truth.exact()[:, 0]]
-    surely = sum(each == {label} for each, label in zip(predicted, labels, strict=True))
-    possibly = sum(label in each for each, label in zip(predicted, labels, strict=True))
-    return holds(ends, fmpq(surely)) and holds(ends, fmpq(possibly))
+def _alike(model, firsts, seconds):
+    """Return whether two predictions are the same, for each choice that a tie leaves."""
+    tolerances = model.rule.atol if model.rule.name == "value" else [0] * len(firsts[0])
+    return [
+        all(abs(a - b) <= atol for a, b, atol in zip(first, second, tolerances, strict=True))
+        for first, second in product(firsts, seconds)
+    ]
 
 
-def _holds_verdicts(model, claims, exact, stored):
+def _holds_accuracy(model, right, error, scores):
+    if right is not None:
+        alike = [
+            _alike(model, _answers(model, list(own)), [row])
+            for own, row in zip(scores, model.truth.exact(), strict=True)
+        ]
+        if not all(holds(right, fmpq(sum(map(each, alike)))) for each in (all, any)):
+            return False
+    return error is None or holds(error, ((scores - model.truth.exact()) ** 2).sum() / scores.size, RBF_SLACK)
+
+
+def _holds_verdicts(model, claims, columns, stored):
+    """`columns` has each fit's exact scores at one optimum."""
+    if any(column is None for column in columns):
+        return True  # without an exact classifier, `false_of_fit` wants the scores to have no bounds
+    exact = np.column_stack(columns)
     for row, (ours, theirs) in enumerate(zip(exact, stored, strict=True)):
-        if row in claims.different and ours & theirs:
+        alike = _alike(model, _answers(model, list(ours)), _answers(model, list(theirs)))
+        if any(alike) if row in claims.different else row not in claims.undecided and not all(alike):
             return False
-        if row not in claims.different + claims.undecided and len(ours | theirs) > 1:
-            return False
-    return _holds_count(model, claims.right, exact)
+    largest = claims.largest_difference
+    if largest is not None and not holds(largest, abs(exact - stored).max(), RBF_SLACK):
+        return False
+    return _holds_accuracy(model, claims.right, claims.error, exact)
 
 
 def false_of_model(model, truths, claims):
     """Return the names of the false claims about a whole model, given the ExactFit of each of its fits."""
     false = [name for pair in zip(truths, claims.fits, strict=True) for name in false_of_fit(*pair)]
-    stored = _predicted(model, [truth.stored_scores for truth in truths])
+    stored = np.column_stack([truth.stored_scores for truth in truths])
     nearest = [truth.scores(truth.nearest) for truth in truths]
     optima = [nearest]
-    for first, second in product(("least", "greatest"), repeat=2):
-        ends = [getattr(truth, second if number % 2 else first) for number, truth in enumerate(truths)]
-        optima.append([truth.scores(each) for truth, each in zip(truths, ends, strict=True)])
-    if not all(
-        _holds_verdicts(model, claims.predictions, _predicted(model, each), stored) for each in optima
-    ):
+    for choices in product(range(len(truths[0].corners)), repeat=2):
+        optima.append(
+            [truth.scores(truth.corners[choices[number % 2]]) for number, truth in enumerate(truths)]
+        )
+    if not all(_holds_verdicts(model, claims.predictions, each, stored) for each in optima):
         false.append("predictions")
-    if claims.nearest and not _holds_verdicts(model, claims.nearest, _predicted(model, nearest), stored):
+    if claims.nearest and not _holds_verdicts(model, claims.nearest, nearest, stored):
         false.append("nearest")
-    if not _holds_count(model, claims.model_right, stored):
-        false.append("model_right")
+    if not _holds_accuracy(model, claims.model_right, claims.model_error, stored):
+        false.append("the model's accuracy")
     return false

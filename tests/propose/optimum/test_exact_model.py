@@ -1,33 +1,16 @@
-"""The search gives true and narrow claims, and decides the fits that people really have."""
-
-from dataclasses import dataclass
+"""The search gives true and narrow claims."""
 
 import numpy as np
 
-from tests.support.drawn_fits import draw_classifier, draw_fit, randoms
+from tests.support.drawn_fits import draw_classifier, draw_fit, draw_other_model, randoms
 from tests.support.fit_refutation import false_of_fit, false_of_model
 from verified.api.proof import prove_model
 from verified.arithmetic.ladder import proving
 from verified.check.judge import judge
 from verified.problem.fits.fitted_model import FittedModel
-from verified.problem.fits.rules import Rule
+from verified.problem.fits.rules import Signs
 from verified.propose.model_claims import binary_model_claims
 from verified.propose.optimum.exact_model import search_dual_point
-
-
-@dataclass(frozen=True)
-class NoVerdicts(Rule):
-    name = "none"
-
-    def suits(self, tasks):
-        return True
-
-    def verdicts(self, tasks, first, second, arithmetic):
-        nowhere = np.zeros(len(first.low), dtype=bool)
-        return nowhere, nowhere
-
-    def right(self, tasks, scores, truth, arithmetic):
-        raise NotImplementedError
 
 
 def is_proved(model, evidence, claims):
@@ -38,7 +21,7 @@ def is_proved(model, evidence, claims):
 def test_the_search_gives_true_and_narrow_claims_in_the_general_form():
     for random in randoms(40):
         truth = draw_fit(random)
-        model = FittedModel((truth.fit,), NoVerdicts())
+        model = FittedModel((truth.fit,), Signs())
         proof = prove_model(model)
         assert false_of_fit(truth, proof.claims.fits[0]) == false_of_fit(truth, proof.found.fits[0]) == []
         assert proof.found.nearest_scores.approx_width().max() < 1e-4
@@ -46,8 +29,8 @@ def test_the_search_gives_true_and_narrow_claims_in_the_general_form():
 
 
 def test_the_search_gives_true_verdicts_on_a_whole_model():
-    for random in randoms(12):
-        model, truths = draw_classifier(random)
+    for random in randoms(20):
+        model, truths = random.choice((draw_classifier, draw_other_model))(random)
         proof = prove_model(model, mode=random.choice(("auto", "auto", "arb")))
         assert false_of_model(model, truths, proof.claims) == []
         assert is_proved(model, proof.evidence, proof.claims)
@@ -56,7 +39,7 @@ def test_the_search_gives_true_verdicts_on_a_whole_model():
 def test_the_second_format_gets_true_and_narrow_claims_from_a_bare_dual_point():
     for random in randoms(25):
         truth = draw_fit(random, forms=("hinge", "squared hinge", "one group"))
-        model = FittedModel((truth.fit,), NoVerdicts())
+        model = FittedModel((truth.fit,), Signs())
         with proving("auto") as ladder:
             evidence, found = search_dual_point(model, ladder)
             claims = binary_model_claims(found)

@@ -120,7 +120,7 @@ class _FitSearch:
         if candidate is None:
             return found
         sharper = self.concluded(candidate, found.near.scores.arithmetic)
-        if not _width(sharper) < _width(found):
+        if not (_width(sharper), sharper.near.spread) < (_width(found), found.near.spread):
             return found
         self.evidence = candidate
         return sharper
