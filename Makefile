@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 OUT ?= out
 
-.PHONY: run test lint proofs oldest long faults grid levels orders counts figures benchmark
+.PHONY: run test lint proofs oldest long faults grid levels orders counts lassos figures benchmark
 
 run: .venv/.base
 	$(BIN)/python -m verified.certify --dataset sonar --out sonar.certificate.json
@@ -53,6 +53,9 @@ orders: .venv/.dev
 counts: .venv/.dev
 	mkdir -p $(OUT)
 	$(BIN)/python tools/count_grid.py > $(OUT)/counts.csv
+
+lassos: .venv/.dev
+	$(BIN)/python tools/lasso_cases.py
 
 # Redraws docs/figures from the folders that `grid`, `levels` and `orders` wrote.
 figures: .venv/.dev

@@ -52,7 +52,9 @@ def targets(
             "of the release",
         )
     if case.of_stage:
-        yield clock.seconds / clock.beside[case.of_stage[1]], case.of_stage[0], f"times {case.of_stage[1]}"
+        factor, stage = case.of_stage
+        beside = clock.beside[stage]
+        yield clock.seconds / beside, max(factor, case.or_seconds / beside), f"times {stage}"
     if case.of_case:
         yield (
             clock.seconds / (other.seconds if other else float("nan")),

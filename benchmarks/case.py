@@ -51,7 +51,7 @@ class Case:
 
     `takes` is about how many seconds the case needs in all, and `repeats` the runs whose median is shown.
     The other fields are targets: at most `seconds`, `gib`, the share `of_release` of the release's time,
-    `of_stage` = (factor, name) times one of its own uncounted stages,
+    `of_stage` = (factor, name) times one of its own uncounted stages, or `or_seconds` if that is more,
     and `of_case` = (factor, name) times another case of the suite. With `of_release`, `work` also runs on
     the release, so it and its module may use only the released API. `after` names an earlier case that
     leaves files for this one in the folder $VERIFIED_PREPARED.
@@ -66,4 +66,5 @@ class Case:
     of_release: float | None = None
     of_case: tuple[float, str] | None = None
     of_stage: tuple[float, str] | None = None
+    or_seconds: float = 0.0
     after: str | None = None

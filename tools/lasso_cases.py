@@ -44,7 +44,8 @@ def data_sets(folder: Path) -> Iterator[tuple[str, Any, Any]]:
         print(f"{folder} is missing, so sonar, a1a and abalone are left out")
         return
     for name in ("sonar_scale", "a1a"):
-        yield name, *datasets.load_svmlight_file(str(folder / name))
+        X, y = datasets.load_svmlight_file(str(folder / name))
+        yield name, sparse.csr_matrix(X.toarray()), y  # a Lasso refuses the reader's long indices
     table = pd.read_csv(folder / "abalone.csv", header=None)
     X = pd.get_dummies(table.iloc[:, :-1]).to_numpy(float)
     yield "abalone, dummies", X, table.iloc[:, -1].to_numpy(float)

@@ -1,7 +1,8 @@
 """Certify many drawn fits, save, load and audit each certificate, and hold small ones against the oracle.
 
 A fit is decided if each prediction is, against the nearest optimum, or lies within 1e-9 of a tie. A NuSVC
-that has no exact classifier is decided if its report says so.
+that has no exact classifier is decided if its report says so. A Lasso's features must be decided too,
+but for those that lie exactly at their threshold; a prediction may be open where its optimizers differ.
 The exit status is 1 if a claim is false, a run crashes, an audit does not confirm its certificate, a fit
 draws a warning, or fewer than 99.5% are decided.
 """
@@ -27,6 +28,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the fits are tho
 import verified
 from tests.support.drawn_estimators import ESTIMATORS, DrawnFit, draw_estimator
 from tests.support.exact_fit import ExactFit
+from tests.support.exact_lasso import ExactLasso, false_of_proof, left_open_by
 from tests.support.fit_refutation import false_of_fit, false_of_model
 from tests.support.open_rows import open_rows
 
@@ -96,14 +98,19 @@ def examine(outcome: Outcome, drawn: DrawnFit, key: Path) -> Outcome:
     proof = result._proof
     fits = proof.problem.fits
     without_classifier = report.startswith("ν is too small")
-    if max(len(fit.rows) for fit in fits) <= _MOST_ORACLE_ROWS:
+    left_open = open_rows(result)
+    if proof.problem.selects:
+        lasso = ExactLasso(fits[0])
+        outcome = replace(outcome, held_against_oracle=True, false=tuple(false_of_proof(proof, lasso)))
+        left_open = left_open_by(result, lasso)
+    elif max(len(fit.rows) for fit in fits) <= _MOST_ORACLE_ROWS:
         truths = [ExactFit(fit) for fit in fits]
         false = false_of_model(proof.problem, truths, loaded._contents.claims)
         for truth, found in zip(truths, proof.found.fits, strict=True):
             false += false_of_fit(truth, found)
         without_classifier &= any(truth.unit(truth.nearest) == 0 for truth in truths)
         outcome = replace(outcome, held_against_oracle=True, false=tuple(false))
-    left_open = {} if without_classifier else open_rows(result)
+    left_open = {} if without_classifier else left_open
     return replace(
         outcome,
         without_classifier=without_classifier,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.spatial.distance import cdist
+from sklearn.linear_model import ElasticNet, Lasso, LassoCV, LinearRegression
 from sklearn.svm import SVC, SVR, LinearSVC, LinearSVR, NuSVC, NuSVR, OneClassSVM
 
 _MOST_ITERATIONS = 20_000  # LIBSVM may never end on raw columns
@@ -85,6 +86,21 @@ def _any_kernel(estimator, *parameters):
     return make
 
 
+def _descent(estimator):
+    def make(random, stopped):
+        own = {"fit_intercept": random.random() < 0.85, "positive": random.random() < 0.25}
+        if estimator is ElasticNet:
+            own["l1_ratio"] = random.choice([0, 0.1, 0.5, 0.5, 0.99])
+        own |= {"cv": 3} if estimator is LassoCV else {"alpha": 10.0 ** random.uniform(-4, 1)}
+        return estimator(**own, max_iter=random.integers(1, 5) if stopped else 1000)
+
+    return make
+
+
+def _not_negative(random, stopped):
+    return LinearRegression(positive=True, fit_intercept=random.random() < 0.85)
+
+
 def _values(random, signal, size):
     return signal * 10.0 ** random.choice([0, 0, -3, 2, 5]) + random.choice([0, 0, 1000])
 
@@ -117,6 +133,8 @@ ESTIMATORS = {
     "LinearSVR": (_linear_svr, _values),
     "NuSVR": (_any_kernel(NuSVR, "C", "nu"), _values),
     "OneClassSVM": (_any_kernel(OneClassSVM, "nu"), _inliers),
+    **{each.__name__: (_descent(each), _values) for each in (Lasso, ElasticNet, LassoCV)},
+    "LinearRegression": (_not_negative, _values),
 }
 _CHANCES = {
     "scales": 0.5,
@@ -167,7 +185,7 @@ def _attempt(random, kind):
     if "precomputed" in kind:
         distances = cdist(points, points[:size], "sqeuclidean")
         points = np.exp(-distances / (distances.mean() or 1) * 10.0 ** random.uniform(-1, 1))
-    elif "sparse" in traits:
+    elif "sparse" in traits and kind != "LinearRegression":
         points = csr_matrix(points)
     weights = None
     if "weights" in traits:
@@ -176,7 +194,8 @@ def _attempt(random, kind):
     if hasattr(model, "kernel") and model.kernel not in kind:
         traits += (model.kernel,)
     with warnings.catch_warnings(action="ignore"):
-        model.fit(points[:size], y[:size], sample_weight=weights)
+        # A LassoCV without an intercept may scale the very array that it is given by the weights.
+        model.fit(points[:size].copy(), y[:size], sample_weight=weights)
     tests = (points[size:], y[size:]) if "test points" in traits else (None, None)
     return DrawnFit(kind, traits, model, points[:size], y[:size], *tests, weights)
 

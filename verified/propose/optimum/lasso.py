@@ -45,7 +45,13 @@ class _Attempt:
 
     @property
     def bluntness(self) -> tuple[int, float]:
-        return int(self.undecided.sum()), float(self.found.primal_optimum.approx_width())
+        """The undecided features, and a width in the targets' unit. Ties may widen scores for good."""
+        found = self.found
+        assert found.selection is not None
+        width = np.sqrt(found.primal_optimum.approx_width())
+        if not found.selection.ties:
+            width = max(width, found.exact_scores.approx_width().max())
+        return int(self.undecided.sum()), float(width)
 
 
 def search_lassos(model: FittedModel, ladder: Ladder) -> tuple[tuple[FitEvidence, ...], ModelConclusions]:
@@ -66,7 +72,7 @@ def _search(fit: Fit, columns: CentredColumns) -> _Attempt:
 
     def is_sharp(attempt: _Attempt) -> bool:
         undecided, width = attempt.bluntness
-        return undecided == 0 and width <= _WIDE**2 * float(lasso.targets @ lasso.targets)
+        return undecided == 0 and width <= _WIDE * float(np.linalg.norm(lasso.targets))
 
     lasso = FloatLasso(fit, columns)
     weights = lasso.solved(_start(fit, lasso))
