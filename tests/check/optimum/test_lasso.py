@@ -11,12 +11,14 @@ from hypothesis import strategies as st
 
 from tests.support.drawn_lassos import small_lasso, stated_lasso
 from tests.support.exact_lasso import ExactLasso, false_of_lasso, false_of_proof
+from tests.support.fit_refutation import holds
 from verified.api.proof import prove_model
 from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.ladder import ARB_LADDER
 from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Rationals
 from verified.check.evidence import Dependency, Digits, EvidenceError, FitEvidence
+from verified.check.optimum.centred_columns import CentredColumns
 from verified.check.optimum.predictions import conclude_model
 from verified.check.optimum.ties import narrowed
 
@@ -67,33 +69,6 @@ def spoiled(evidence, model, random):
     return evidence
 
 
-@cache
-def drawn(seed):
-    model = small_lasso(np.random.default_rng(seed))
-    return model, ExactLasso(model.fits[0]), prove_model(model)
-
-
-def test_no_claim_is_false_and_only_a_feature_at_its_threshold_is_open():
-    with_ties = 0
-    for seed in SEEDS:
-        _, truth, proof = drawn(seed)
-        assert false_of_proof(proof, truth) == [], seed
-        selection = proof.claims.fits[0].selection
-        assert truth.at_threshold[selection.undecided].all(), seed
-        with_ties += len(selection.tied) > 0
-    assert with_ties > len(SEEDS) / 5
-
-
-def test_bad_evidence_proves_nothing_false():
-    for seed in SEEDS:
-        random = np.random.default_rng(seed)
-        model, truth, proof = drawn(seed)
-        (evidence,) = proof.evidence
-        for arithmetic in (FLOAT64, ARB_LADDER[0] if seed % 5 == 0 else FLOAT64):
-            (found,) = conclude_model(model, [spoiled(evidence, model, random)], arithmetic).fits
-            assert false_of_lasso(truth, found) == [], seed
-
-
 # One column of length 1, whose exact weight is 2.
 ONE_COLUMN = ([[1], [-1]], [3, -3])
 
@@ -105,6 +80,47 @@ def test_the_bounds_hold_where_they_are_attained(weight, diagonal):
     if diagonal == [0.999] and weight >= 0:
         low, high = found.selection.coefficients
         assert min(2 - low[0], high[0] - 2) < 0.01
+
+
+def test_a_ridge_counts_once_towards_the_diagonal():
+    concluded(stated_lasso(*ONE_COLUMN, alpha=1, l1_ratio=0.5), evidence_of([0], [1.0], [3.0]))
+
+
+def test_a_column_that_rests_at_the_point_may_be_pulled_at_the_best_one_on_its_face():
+    model = stated_lasso([[1, 1.1], [-1, -0.9], [1, 0.9], [-1, -1.1]], [4, -2, 2, -4], alpha=1)
+    concluded(model, evidence_of([0], [2.2], [0.999]))
+
+
+@pytest.mark.parametrize("factor", [1, 2])
+@pytest.mark.parametrize("said", [[], [(1, [0], [0.5])]])
+def test_a_dependency_that_is_missing_or_wrong_leaves_its_columns_open(factor, said):
+    model = stated_lasso([[1, factor], [-1, -factor]], [3, -3], alpha=1)
+    assert not concluded(model, evidence_of([0], [2.0], [0.999], said)).selection.positive.any()
+
+
+def test_a_multiple_of_a_column_at_0_may_be_selected():
+    model = stated_lasso([[1, 2], [-1, -2]], [0.75, -0.75], alpha=1)
+    concluded(model, evidence_of([0], [0.0], [0.999], [(1, [0], [2])]))
+
+
+def test_copies_that_add_up_to_0_are_not_needed_and_have_no_bounds():
+    model = stated_lasso([[1, 1], [-1, -1]], [0, 0], alpha=0)
+    assert concluded(model, evidence_of([0], [0.0], [0.5], [(1, [0], [1])])).selection.needed == ()
+
+
+def test_a_negative_coefficient_counts_as_0_where_it_is_not_allowed():
+    concluded(stated_lasso(*ONE_COLUMN, alpha=1, positive=True, stored=[-1]), evidence_of([0], [2.0]))
+
+
+@pytest.mark.parametrize("zero_rows", [0, 200])
+@pytest.mark.parametrize("intercept", [False, True])
+def test_the_columns_have_their_exact_inner_products(zero_rows, intercept):
+    X = np.vstack([[[1, 2], [3, 0], [5, 7]], np.zeros((zero_rows, 2))])
+    (fit,) = stated_lasso(X, X[:, 0], 1, intercept=intercept, weights=(1 + np.arange(len(X))) % 3).fits
+    gram = ExactLasso(fit).gram
+    columns = CentredColumns(fit, FLOAT64)
+    assert holds(Range.of(columns.squares), gram.diagonal())
+    assert holds(Range.of(columns.gram_less(np.arange(2), FLOAT64.enclose(np.ones(2))) + np.eye(2)), gram)
 
 
 def test_the_gap_alone_excludes_a_feature():
@@ -208,3 +224,30 @@ def test_evidence_out_of_range_is_refused(evidence, options, message):
     model = stated_lasso([[1, 1, 1], [-1, -1, -1]], [3, -3], alpha=1, **options)
     with pytest.raises(EvidenceError, match=message):
         conclude_model(model, [evidence], FLOAT64)
+
+
+@cache
+def drawn(seed):
+    model = small_lasso(np.random.default_rng(seed))
+    return model, ExactLasso(model.fits[0]), prove_model(model)
+
+
+def test_no_claim_is_false_and_only_a_feature_at_its_threshold_is_open():
+    with_ties = 0
+    for seed in SEEDS:
+        _, truth, proof = drawn(seed)
+        assert false_of_proof(proof, truth) == [], seed
+        selection = proof.claims.fits[0].selection
+        assert truth.at_threshold[selection.undecided].all(), seed
+        with_ties += len(selection.tied) > 0
+    assert with_ties > len(SEEDS) / 5
+
+
+def test_bad_evidence_proves_nothing_false():
+    for seed in SEEDS:
+        random = np.random.default_rng(seed)
+        model, truth, proof = drawn(seed)
+        (evidence,) = proof.evidence
+        for arithmetic in (FLOAT64, ARB_LADDER[0] if seed % 5 == 0 else FLOAT64):
+            (found,) = conclude_model(model, [spoiled(evidence, model, random)], arithmetic).fits
+            assert false_of_lasso(truth, found) == [], seed

@@ -53,6 +53,11 @@ class FloatLasso:
     def overshoot(self, gradient: Floats) -> Floats:
         return (-gradient if self.positive else np.abs(gradient)) - self.l1
 
+    def signs(self, weights: Floats, gradient: Floats) -> Floats:
+        """Return the orthant of these weights, on which each 0 may move the way that it is pulled."""
+        is_negative = np.where(weights == 0, gradient > 0, weights < 0)
+        return np.where(is_negative & (not self.positive), -1.0, 1.0)
+
     def size(self, weights: Floats) -> float:
         """Return the length of what cancels in the errors. Times a column's, it is a gradient's scale."""
         return float(np.linalg.norm(self.targets) + np.linalg.norm(self.lengths * weights))
@@ -96,6 +101,7 @@ class FloatLasso:
     def solved(self, start: Floats) -> Floats:
         """Return an optimizer, to rounding unless the problem resists."""
         weights = np.where(self.constant, 0.0, np.maximum(start, 0.0) if self.positive else start)
+        tried = np.zeros(0, dtype=np.intp)  # a feature that has left is likely to be wanted again
         for done in range(_MOST_ROUNDS):
             gradient = self.gradient(weights)
             support = np.flatnonzero(weights)
@@ -105,8 +111,9 @@ class FloatLasso:
             if done and len(pulled) == 0:
                 break
             added = pulled[np.argsort(-pulls[pulled])[: max(_FEWEST_ADDED, len(support) // 2)]]
-            working = np.union1d(support, added)
-            signs = np.sign(np.where(weights == 0, -gradient, weights))[working]
+            working = np.union1d(np.union1d(support, added), tried)
+            tried = working if done else added
+            signs = self.signs(weights, gradient)[working]
             slopes = gradient[working] + self.l1 * signs
             moved = weights[working] + self.step(working, weights[working], signs, slopes, noise)
             if not np.isfinite(moved).all() or np.array_equal(moved, weights[working]):

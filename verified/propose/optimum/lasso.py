@@ -21,7 +21,7 @@ from verified.propose.optimum.float_lasso import FloatLasso
 from verified.propose.optimum.ties import Tableau
 from verified.propose.solver.matrix import EPSILON
 
-_AT_THRESHOLD = 1e-10  # of a gradient's scale: a feature this near to its threshold may be tied
+_AT_THRESHOLD = 1e-12  # of a gradient's scale: a feature this near to its threshold may be tied
 _NEAR_THRESHOLD = 1e-4  # and one this near may keep the others from being decided
 _WIDE = 1e-5  # of the targets' spread: a wider enclosure of a fitted value is worth narrowing
 _LARGE_FACE = 1000
@@ -29,6 +29,7 @@ _LARGEST_FACE = 12_000
 _BYTES_IN_FACE = 64  # for each entry of its matrix, in the search and the check together
 _MOST_PRECISE = 400_000  # entries of the examples; each pass of Arb over them takes a second or two
 _REFINEMENTS = 2
+_WILD = 1e4  # times the targets: weights that are no use as a start
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,9 +100,7 @@ def _search(fit: Fit, columns: CentredColumns) -> _Attempt:
 def _start(fit: Fit, lasso: FloatLasso) -> Floats:
     """A model that was fitted to other data may be far worse than 0."""
     weights = stored_coefficients(fit).nearest
-    support = np.flatnonzero(weights)
-    fitted = lasso.part(support).T @ weights[support]
-    is_sane = np.std(fitted - lasso.targets) <= 1e3 * np.linalg.norm(lasso.targets)
+    is_sane = np.linalg.norm(weights * lasso.lengths) <= _WILD * np.linalg.norm(lasso.targets)
     return weights if is_sane else np.zeros(len(weights))
 
 
@@ -139,9 +138,7 @@ def _on_a_basis(lasso: FloatLasso, weights: Floats, candidates: Mask) -> FitEvid
     if lasso.ridge and len(tableau.others):
         return bare
     if weights[tableau.others].any():
-        signs = np.sign(np.where(weights == 0, -lasso.gradient(weights), weights))
-        if lasso.positive:
-            signs[:] = 1
+        signs = lasso.signs(weights, lasso.gradient(weights))
         weights = tableau.gathered(lasso, weights, signs)
         basis = tableau.basis
         slopes = lasso.gradient(weights)[basis] + lasso.l1 * signs[basis]
@@ -165,8 +162,7 @@ def _with_digits(fit: Fit, lasso: FloatLasso, evidence: FitEvidence) -> Iterator
     nothing = np.zeros(0, dtype=np.intp)
     for _ in range(_REFINEMENTS):
         gradient = LassoPoint.of(fit, columns, face, values, unchanged).gradient[face]
-        signs = np.where(values.nonzero(), exact_signs(values), -np.sign(gradient.approx()))
-        signs[(signs == 0) | lasso.positive] = 1
+        signs = lasso.signs(exact_signs(values), gradient.approx())
         slopes = (gradient + columns.arithmetic.enclose(signs) * fit.objective.penalty.l1).approx()
         step = lasso.step(face, values.nearest, signs, slopes, 0.0)
         if not np.isfinite(step).all():
