@@ -26,10 +26,10 @@ from verified.check.claims import BudgetClaim, Claims, CountClaim
 from verified.cli.exit_status import run
 from verified.cli.parser import Parser
 from verified.errors import InputError
+from verified.memory import available_cores
 from verified.propose.runs.descent import GAP_ACCURACY, Descent, FloatRun
 from verified.propose.runs.envelope import Envelope
 from verified.report.text import printable
-from verified.workers import available_cores
 
 WORK = 3e6  # for each trajectory, at an effort of 1
 SLACK = 2 * GAP_ACCURACY

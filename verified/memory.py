@@ -1,4 +1,6 @@
-"""Refusal of work that cannot fit in memory, before it is allocated."""
+"""This machine's memory and cores. Work that cannot fit is refused before it is allocated."""
+
+import os
 
 import psutil
 
@@ -18,3 +20,7 @@ def require_memory(needed: float, purpose: str) -> None:
 
 def fits_in_memory(needed: float) -> bool:
     return needed < 2**24 or bool(needed <= psutil.virtual_memory().available)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

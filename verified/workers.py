@@ -19,6 +19,8 @@ from dataclasses import dataclass
 from queue import SimpleQueue
 from typing import TypeVar
 
+from verified.memory import available_cores
+
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
@@ -32,10 +34,6 @@ class Failed:
     """Stands in for the answer to a task that gave none."""
 
     reason: str
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_workers(

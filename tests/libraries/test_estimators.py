@@ -147,7 +147,8 @@ def test_the_free_support_vectors_of_one_class_are_ties():
 def test_a_nu_that_is_too_small_leaves_no_exact_classifier():
     X, y, _ = data_for(NuSVC(), 2)
     result = verified.certify_model(NuSVC(nu=0.02, kernel="linear").fit(X, y), X, y)
-    assert repr(result).startswith("ν is too small: the exact weights are proved tiny")
+    assert repr(result).startswith("The exact weights are proved tiny")
+    assert "ν looks too small" in repr(result)
     assert len(result.undecided) == len(X)
     assert result.audit()
     with pytest.raises(verified.InputError, match="no exact model"):

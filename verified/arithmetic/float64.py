@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from verified.arithmetic import cholesky, exponential
 from verified.arithmetic.ball import TILE, Arithmetic, Ball, Definiteness, Exact, row_slices
+from verified.arithmetic.numbers import nearest_float
 from verified.arithmetic.rationals import Floats, Mask, Rationals
 from verified.arithmetic.rounding import UNIT, gamma, inflated, tree_sum
 
@@ -141,6 +142,10 @@ def _rounded(mid: Floats, first: Floats, second: Floats) -> Float64Ball:
     return Float64Ball(mid, inflated(rad))
 
 
+def _around_nearest(nearest: Floats) -> Float64Ball:
+    return Float64Ball(nearest, inflated(UNIT * np.abs(nearest)))
+
+
 def _read_only(mid: Floats, rad: Floats) -> Float64Ball:
     """The search works on the very centres of the large enclosures, and must not be able to change them."""
     mid.flags.writeable = rad.flags.writeable = False
@@ -160,9 +165,9 @@ class Float64(Arithmetic):
         if isinstance(values, Ball):
             return self.enclose(self.between(values.lower(), values.upper()))
         if isinstance(values, fmpq | int):
-            values = Rationals.of(values)
+            return _around_nearest(np.array(nearest_float(fmpq(values))))
         if isinstance(values, Rationals):  # even exact floats, so that no result depends on the data's form
-            return Float64Ball(values.nearest, inflated(UNIT * np.abs(values.nearest)))
+            return _around_nearest(values.nearest)
         mid = exact_floats(values)
         return Float64Ball(mid, np.zeros(mid.shape))
 

@@ -22,7 +22,7 @@ _MOST_PACKED = 12_000_000  # numbers, which take up to 16 characters each with t
 
 @dataclass(frozen=True, eq=False)
 class SuppliedTables:
-    """Tables that an auditor holds, in any order. One is used only if it has a stated digest."""
+    """Tables that an auditor holds: the examples, their targets if they have any, and then any others."""
 
     tables: tuple[Table, ...]
 
@@ -49,19 +49,45 @@ def stated_tables(stated: dict[str, Any], folder: Path | None, given: object) ->
             table = unpack_table(entry["embedded"], tuple(entry["shape"]))
             require(table_digest(table) == entry["sha256"], "an embedded table does not have its digest")
             known[entry["sha256"]] = table
-    wanted = {entry["sha256"] for entry in entries}
-    if given is not None or wanted - known.keys():
-        outside = {table_digest(table): held(table) for table in _outside_tables(stated, folder, given)}
-        is_whole = wanted <= known.keys() | outside.keys()
-        require(
-            is_whole and outside.keys() <= wanted,
-            "the data do not have the digest that the certificate states",
-        )
-        known = outside | known
+    if given is not None or any("embedded" not in entry for entry in entries):
+        outside = [held(table) for table in _outside_tables(stated, folder, given)]
+        digests = [table_digest(table) for table in outside]
+        known = dict(zip(digests, outside, strict=True)) | known
+        is_whole = all(entry["sha256"] in known for entry in entries)
+        is_ours = is_whole and _play_their_parts(stated, digests)
+        require(is_ours, "the data do not have the digest that the certificate states")
     tables = [known[entry["sha256"]] for entry in entries]
     for table, entry in zip(tables, entries, strict=True):
         require(list(table.shape) == entry["shape"], "a table does not have its stated shape")
     return tables
+
+
+def _play_their_parts(stated: dict[str, Any], digests: list[str]) -> bool:
+    """Return whether the fits learn from these tables and no others, and each of them has a use.
+
+    The first is the first fit's examples. If it reads targets, they are the second.
+    """
+    fits = stated["fits"]
+
+    def in_use(part: str, users: list[dict[str, Any]]) -> list[str]:
+        return [numbered_entry(stated["tables"], fit[part])["sha256"] for fit in users if part in fit]
+
+    examples = in_use("examples", fits)
+    targets = in_use("targets", [fit for fit in fits if TASKS[fit["task"]["name"]].supervised])
+    leading = examples[:1] + targets[:1]
+    further = set(digests[len(leading) :])
+    others = in_use("test", fits) + in_use("weights", fits) + in_use("truth", [stated])
+    others += in_use("vectors", [fit["solution"] for fit in fits])
+    return (
+        digests[: len(leading)] == leading
+        and all(set(part[1:]) <= further | set(part[:1]) for part in (examples, targets))
+        and further <= {*examples, *targets, *others}
+    )
+
+
+def numbered_entry(tables: list[Any], number: int) -> Any:
+    require(number < len(tables), f"there is no table {number}")
+    return tables[number]
 
 
 def _outside_tables(stated: dict[str, Any], folder: Path | None, given: object) -> Iterator[Table]:

@@ -20,11 +20,12 @@ from verified.certificate.sharing import LastKernel
 from verified.certificate.trust import AllowedSigners
 from verified.errors import InputError
 from verified.files import read_at_most
+from verified.memory import available_cores
 from verified.report.description import Description, describe, source_rows
 from verified.report.problem import without_embedded_data
 from verified.report.rows import Row
 from verified.wording import Text
-from verified.workers import available_cores, in_workers
+from verified.workers import in_workers
 
 _ESCAPED_ASCII = re.compile(rb"\\u00([4-7][0-9A-Fa-f])")
 # Starting a worker takes about as long as auditing this many rows, summed over certificates.

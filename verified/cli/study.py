@@ -20,6 +20,7 @@ from verified.cli.reading_flags import add_reading_arguments, read_options
 from verified.data.named import DATASETS
 from verified.data.options import ReadOptions
 from verified.errors import InputError
+from verified.memory import available_cores
 from verified.propose.request import Request
 from verified.report.text import tell
 from verified.studies.cell import Cell
@@ -30,7 +31,6 @@ from verified.studies.plan import GAMMA_RULES, GRID_C, GRID_RATIOS, ORDER_SETTIN
 from verified.studies.results.writing import report_names, summary_json, summary_text, write_reports
 from verified.studies.running import Solver, run_cells, solve_here
 from verified.wording import Message, with_flags
-from verified.workers import available_cores
 
 PROGRAM = "verified study"
 CELL_FAILED = 1

@@ -248,9 +248,10 @@ class KernelGram(Gram):
 
     def block(self, arithmetic: Arithmetic, rows: Indices, columns: Indices) -> Ball:
         values = self._values(arithmetic, rows, columns)
-        return (values + self.offset if self.offset else values).negated(
-            self.signs[rows, None] != self.signs[columns]
-        )
+        if self.offset:
+            values = values + self.offset
+        opposite = self.signs[rows, None] != self.signs[columns]
+        return values.negated(opposite) if opposite.any() else values
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,12 +34,12 @@ def headline(claims: ModelClaims, outline: Outline) -> str:
     different = len(verdicts.different)
     undecided = len(verdicts.undecided)
     total = outline.tests
-    title = outline.objectives[0].task.title
-    exact = f"the nearest exact {title}'s" if _flat_fits(claims) else f"the exact {title}'s"
+    exact = f"{_exact_name(claims, outline)}'s"
     noun = _noun(outline)
     whole = counted(total, noun)
-    if (norm := _vanishing_weights(claims, outline)) is not None:
-        return f"ν is too small: the exact weights are proved tiny, at most {norm}, so the {noun}s are noise"
+    if undecided and (norm := _vanishing_weights(claims, outline)) is not None:
+        noise = f"the model's undecided {noun}s are noise"
+        return f"The exact weights are proved tiny, at most {norm}: ν looks too small, and {noise}"
     if undecided >= total:
         return f"No {noun} could be decided"
     open_ones = f", and {undecided:,} {'is' if undecided == 1 else 'are'} undecided" if undecided else ""
@@ -47,7 +47,7 @@ def headline(claims: ModelClaims, outline: Outline) -> str:
         most = upper_bound(round_up(verdicts.largest_difference.exact()[1], 2))
         if not different:
             return f"Every {noun} is within {most} of {exact}"
-        beyond = f"{different:,} of {total:,} differ by more than the tolerance"
+        beyond = f"{different:,} of {total:,} differ by more than the tolerance{open_ones}"
         return f"The {noun}s are up to {most} from {exact}, and {beyond}"
     if different:
         return f"{different:,} of {whole} {'differs' if different == 1 else 'differ'} from {exact}{open_ones}"
@@ -61,6 +61,8 @@ def problem_row(outline: Outline) -> Row:
     remarks = list(_rule_words(outline))
     if len(titles) > 1:
         remarks.append("that is the first, and the others have other parameters")
+    if outline.tables > 1:
+        remarks.append(f"they have {outline.tables:,} different sets of examples or test points")
     return Row("Problem", titles[0], remarks)
 
 
@@ -75,6 +77,7 @@ def claim_rows(
     claims: ModelClaims, outline: Outline, points: str | None = None, reasons: Sequence[Text] = ()
 ) -> list[Row]:
     """`points` names the test points, and `reasons` say why some are undecided."""
+    is_strangers = points is None and outline.has_own_tests
     points = points or ("the certificate's own test points" if outline.has_own_tests else "the examples")
     verdicts = _main_verdicts(claims)
     rows = []
@@ -83,7 +86,9 @@ def claim_rows(
     if verdicts.undecided:
         rows.append(Row("Undecided", f"{row_list(verdicts.undecided)} of {points} (counted from 0)", reasons))
     rows += _accuracy(claims, outline)
-    rows += _errors(claims)
+    rows += _errors(claims, outline)
+    if is_strangers and (claims.model_right is not None or claims.model_error is not None):
+        rows.append(Row("Test labels", "they are the certificate's own, like its test points"))
     rows += _not_unique(claims, outline)
     optimum = _total(each.primal_optimum for each in claims.fits)
     if optimum[1] - optimum[0] <= abs(optimum[0] + optimum[1]) / 2:  # wider bounds say nothing
@@ -102,7 +107,16 @@ def interval(ends: Iterable[fmpq], digits: int = _SHOWN_DIGITS) -> str:
 
 
 def _main_verdicts(claims: ModelClaims) -> VerdictClaims:
-    return claims.nearest or claims.predictions
+    """Speak of the nearest optimum where that says something else than the claims about every optimum."""
+    every = claims.predictions
+    nearest = claims.nearest or every
+    is_alike = (nearest.different, nearest.undecided) == (every.different, every.undecided)
+    return every if is_alike and not _flat_fits(claims) else nearest
+
+
+def _exact_name(claims: ModelClaims, outline: Outline) -> str:
+    which = "exact" if _main_verdicts(claims) is claims.predictions else "nearest exact"
+    return f"the {which} {outline.objectives[0].task.title}"
 
 
 def _noun(outline: Outline) -> str:
@@ -114,8 +128,10 @@ def _noun(outline: Outline) -> str:
 def _vanishing_weights(claims: ModelClaims, outline: Outline) -> str | None:
     """Bound ‖w*‖ where a margin could not be told from 0. With ν, the optimum is -½‖w*‖²."""
     for objective, fit in zip(outline.objectives, claims.fits, strict=True):
-        square = -2 * fit.primal_optimum.exact()[0]
-        if isinstance(objective.task, NuClassification) and fit.intercept is None and 0 <= square <= _TINY**2:
+        low, high = fit.primal_optimum.exact()
+        square = -2 * low
+        may_vanish = isinstance(objective.task, NuClassification) and fit.intercept is None and high >= 0
+        if may_vanish and 0 <= square <= _TINY**2:
             return upper_bound(round_up(to_rational(float_above(square) ** 0.5 * 1.01), 1))
     return None
 
@@ -134,11 +150,11 @@ def _rule_words(outline: Outline) -> Iterator[str]:
         yield f"{count:,} binary problems; the class with the {rule.name} wins"
 
 
-def _errors(claims: ModelClaims) -> Iterator[Row]:
+def _errors(claims: ModelClaims, outline: Outline) -> Iterator[Row]:
     exact = _main_verdicts(claims).error
     if claims.model_error is not None and exact is not None:
         own = f"the model's mean squared error is {interval(claims.model_error.exact(), 6)}"
-        yield Row("Error", f"{own}, and the exact model's {interval(exact.exact(), 6)}")
+        yield Row("Error", f"{own}, and {_exact_name(claims, outline)}'s {interval(exact.exact(), 6)}")
 
 
 def _flat_fits(claims: ModelClaims) -> list[Rationals]:
@@ -168,7 +184,7 @@ def _accuracy(claims: ModelClaims, outline: Outline) -> Iterator[Row]:
     if claims.model_right is None or verdicts.right is None or len(verdicts.undecided) >= total:
         return
     own = f"the model gets {share(claims.model_right)} right"
-    yield Row("Accuracy", f"of {total:,}, {own}, and the exact SVM {share(verdicts.right)}")
+    yield Row("Accuracy", f"of {total:,}, {own}, and {_exact_name(claims, outline)} {share(verdicts.right)}")
 
 
 def _not_unique(claims: ModelClaims, outline: Outline) -> Iterator[Row]:
@@ -193,7 +209,8 @@ def _figures(fits: Sequence[FitClaims], outline: Outline) -> Iterator[Row]:
     if len(fits) > 1:
         remarks.append(f"both summed over {len(fits):,} problems")
     yield Row("Objective", f"the model's is above the optimum by {excess}", remarks)
-    if distances := [each.distance.exact() for each in fits if each.distance is not None]:
+    distances = [each.distance.exact() for each in fits if each.distance is not None]
+    if len(distances) == len(fits):
         farthest = interval(map(max, zip(*distances, strict=True)))
         which = ", in the problem where it is largest" if len(fits) > 1 else ""
         yield Row("Distance", f"from the model's weights to the exact ones, {farthest}{which}")

@@ -11,9 +11,10 @@ from verified.certificate.kinds.kind import DataKind, Whereabouts
 from verified.certificate.packing import pack, unpack, unpack_indices
 from verified.certificate.problem_json import Source, encode_kernel, encode_source
 from verified.certificate.schema import validate
-from verified.certificate.stated_tables import SuppliedTables, encode_tables, stated_tables
+from verified.certificate.stated_tables import SuppliedTables, encode_tables, numbered_entry, stated_tables
 from verified.check.claims import ModelClaims
 from verified.check.evidence import FitEvidence, require
+from verified.memory import require_memory
 from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
 from verified.problem.fits.outline import Outline
 from verified.problem.fits.rules import RULES, Rule
@@ -22,6 +23,7 @@ from verified.problem.losses import loss_named
 from verified.problem.svm import Kernel
 
 THIRD_FORMAT = "verified-certificate/3"
+_BYTES_PER_ROW = 250  # of each fit: its exact rows, and the enclosures of its scores
 SCHEMA = files(__package__) / "whole-model.schema.json"
 
 
@@ -37,8 +39,8 @@ class WholeModelKind(DataKind):
 
     def outline(self, stated: dict[str, Any]) -> Outline:
         first = stated["fits"][0]
-        examples = _entry(stated["tables"], first["examples"])
-        tests = _entry(stated["tables"], first["test"]) if "test" in first else examples
+        examples = numbered_entry(stated["tables"], first["examples"])
+        tests = numbered_entry(stated["tables"], first["test"]) if "test" in first else examples
         return Outline(
             objectives=tuple(map(_objective, stated["fits"])),
             rule=_named(RULES, stated["rule"]),
@@ -46,20 +48,26 @@ class WholeModelKind(DataKind):
             problems=len(stated["fits"]),
             examples=stated["data"]["rows"],
             tests=tests["shape"][0],
-            has_own_tests="test" in first,
-            weighted="weights" in first,
+            has_own_tests=any("test" in fit for fit in stated["fits"]),
+            weighted=any("weights" in fit for fit in stated["fits"]),
+            tables=len({(fit["examples"], fit["targets"], fit.get("test")) for fit in stated["fits"]}),
         )
 
     def problem(self, stated: dict[str, Any], whereabouts: Whereabouts) -> FittedModel:
         self.outline(stated)  # it refuses an unknown task before any data are sought
         tables = stated_tables(stated, whereabouts.folder, whereabouts.given)
+        rows = sum(len(numbered_entry(tables, fit["examples"])) for fit in stated["fits"])
+        rows += sum(len(numbered_entry(tables, fit["test"])) for fit in stated["fits"] if "test" in fit)
+        require_memory(_BYTES_PER_ROW * rows, f"checking {len(stated['fits']):,} problems")
         fits = tuple(_fit(each, tables) for each in stated["fits"])
         require(len(fits[0].examples) == stated["data"]["rows"], "the data do not have the stated rows")
-        truth = _entry(tables, stated["truth"]).dense() if "truth" in stated else None
+        truth = numbered_entry(tables, stated["truth"]).dense() if "truth" in stated else None
         return FittedModel(fits, _named(RULES, stated["rule"]), tuple(stated["classes"]), truth)
 
     def data(self, problem: FittedModel) -> SuppliedTables:
-        return SuppliedTables(tuple(problem.tables))
+        first = problem.fits[0]
+        leading = [first.examples, first.targets] if first.objective.task.supervised else [first.examples]
+        return SuppliedTables((*leading, *(table for table in problem.tables if table not in leading)))
 
     def stated(self, problem: FittedModel, source: Source, embed: bool) -> dict[str, Any]:
         numbers: dict[Table, int] = {}
@@ -113,11 +121,6 @@ def _numbered(numbers: dict[Table, int], **tables: Table | None) -> dict[str, in
     }
 
 
-def _entry(tables: list[Any], number: int) -> Any:
-    require(number < len(tables), f"there is no table {number}")
-    return tables[number]
-
-
 def _encoded_fit(fit: Fit, numbers: dict[Table, int]) -> dict[str, Any]:
     objective = fit.objective
     solution = fit.solution
@@ -151,7 +154,7 @@ def _objective(encoded: dict[str, Any]) -> Objective:
 
 def _fit(encoded: dict[str, Any], tables: list[Table]) -> Fit:
     def table(owner: dict[str, Any], name: str) -> Table | None:
-        return _entry(tables, owner[name]) if name in owner else None
+        return numbered_entry(tables, owner[name]) if name in owner else None
 
     stored = encoded["solution"]
     solution = StoredSolution(
@@ -164,8 +167,8 @@ def _fit(encoded: dict[str, Any], tables: list[Table]) -> Fit:
     return Fit(
         objective=_objective(encoded),
         solution=solution,
-        examples=_entry(tables, encoded["examples"]),
-        targets=_entry(tables, encoded["targets"]).dense(),
+        examples=numbered_entry(tables, encoded["examples"]),
+        targets=numbered_entry(tables, encoded["targets"]).dense(),
         weights=None if weights is None else weights.dense(),
         test=table(encoded, "test"),
     )

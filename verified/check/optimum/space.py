@@ -16,6 +16,7 @@ from verified.problem.fits.fitted_model import Fit
 from verified.problem.fits.tables import first_copies, held, on_columns, used_columns
 from verified.problem.gram import Gram, factor_gram
 from verified.problem.svm import KernelMatrix
+from verified.problem.threads import side_by_side
 
 _RUN = 2 * TILE  # support vectors in one block of the kernel
 _ONE_FIT = 2  # functions: its reference and its model
@@ -88,11 +89,11 @@ class KernelSpace(Space):
         runs = _runs(arithmetic, functions)
         owners = np.concatenate([run.owners for run in runs])
 
-        def rows(part: Indices) -> Ball:
-            sums = [_product(self.block(arithmetic, part, run.places), run.values) for run in runs]
+        def rows(part: slice) -> Ball:
+            sums = [_product(self.block(arithmetic, places[part], run.places), run.values) for run in runs]
             return sums_by_number(arithmetic.join(sums, axis=1), owners, len(functions))
 
-        return arithmetic.join([rows(places[part]) for part in row_slices(len(places), 1, TILE)])
+        return side_by_side(arithmetic, list(row_slices(len(places), 1, TILE)), rows)
 
     def square(self, function: Function, scores: Ball) -> Ball:
         return scores[function.places].dot(function.values)

@@ -120,7 +120,10 @@ class Training:
     def _points(self, table: Any, name: str) -> Points:
         if id(table) not in self._converted:
             floats = as_floats(table, name)
-            self._converted[id(table)] = table, Points(floats, float_table(floats))  # it keeps the id in use
+            # An audit knows tables by their content, and should share what the search shares.
+            known = (points for _, points in self._converted.values() if are_equal(points.floats, floats))
+            points = next(known, None) or Points(floats, float_table(floats))
+            self._converted[id(table)] = table, points  # holding the table keeps its id in use
         return self._converted[id(table)][1]
 
 
@@ -156,6 +159,14 @@ def check_column_names(estimator: Any, training: Training) -> None:
             others = sorted(map(quoted, set(given) ^ set(remembered)))
             fault = f"differs from the model in the columns {listed(others)}"
         raise InputError(f"{name} {fault}; give {name}[model.feature_names_in_]")
+
+
+def are_equal(first: Any, second: Any) -> bool:
+    if first.shape != second.shape:
+        return False
+    if sparse.issparse(first) or sparse.issparse(second):
+        return bool((sparse.csr_array(first) != sparse.csr_array(second)).nnz == 0)
+    return np.array_equal(first, second)
 
 
 def row_count(table: Any) -> int:

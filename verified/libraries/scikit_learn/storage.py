@@ -17,7 +17,7 @@ from verified.errors import InputError
 from verified.libraries.liblinear import weight_solutions
 from verified.libraries.libsvm import support_solutions, support_table
 from verified.libraries.record import SolverFacts
-from verified.libraries.scikit_learn.inputs import Training, as_floats, numbered
+from verified.libraries.scikit_learn.inputs import Training, are_equal, as_floats, numbered
 from verified.problem.fits.fitted_model import StoredSolution
 
 UNRECORDED = ("sample_weight",)
@@ -174,7 +174,9 @@ def _support_rows(estimator: Any, training: Training) -> Indices | None:
                 "remove those rows and columns and fit again"
             )
         return kept[support]
-    if suits and _are_equal(training.examples.floats[kept[support]], estimator.support_vectors_):
+    if suits and (
+        not len(support) or are_equal(training.examples.floats[kept[support]], estimator.support_vectors_)
+    ):
         return kept[support]
     if remembered != len(training.rows):
         training.warnings.append(
@@ -185,11 +187,3 @@ def _support_rows(estimator: Any, training: Training) -> Indices | None:
         "the support vectors are not these rows of X: check that X and sample_weight are those of fit"
     )
     return None
-
-
-def _are_equal(first: Any, second: Any) -> bool:
-    if first.shape[0] == 0:
-        return True
-    if sparse.issparse(first) or sparse.issparse(second):
-        return bool((sparse.csr_array(first) != sparse.csr_array(second)).nnz == 0)
-    return np.array_equal(first, second)

@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpq
 
 from verified.arithmetic.numbers import nearest_float
-from verified.arithmetic.rationals import Indices, Rationals
+from verified.arithmetic.rationals import Indices, Mask, Rationals
 from verified.arithmetic.sparse import Table
 from verified.errors import InputError
 from verified.problem.fits.rows import Rows
@@ -164,6 +164,28 @@ class FittedModel:
             raise InputError("the problems of one model need equally many test points")
         if self.truth is not None and self.truth.shape != (self.test_count, self.fits[0].targets.shape[1]):
             raise InputError(f"each of the {self.test_count:,} test points needs its true target")
+        self._check_truth()
+        self._check_that_no_example_is_lost()
+
+    def _check_truth(self) -> None:
+        """Where the examples are the test points, their targets are the truth."""
+        if self.truth is None:
+            return
+        for targets in {fit.targets for fit in self.fits if fit.test is None} - {self.truth}:
+            if targets.shape != self.truth.shape or targets.compare(self.truth).any():
+                raise InputError("the truth at the examples must be their targets")
+
+    def _check_that_no_example_is_lost(self) -> None:
+        """An example of a class that no task names would count as data, and have no effect."""
+        left_out: dict[Table, Mask] = {}
+        for fit in self.fits:
+            weighs = (
+                np.ones(len(fit.examples), dtype=bool) if fit.weights is None else fit.weights[:, 0].nonzero()
+            )
+            weighs[fit.rows.examples] = False
+            left_out[fit.examples] = left_out.get(fit.examples, weighs) & weighs
+        if any(mask.any() for mask in left_out.values()):
+            raise InputError("some examples have a class that is in none of the model's problems")
 
     @property
     def training_tables(self) -> list[Table]:
@@ -173,10 +195,10 @@ class FittedModel:
 
     @property
     def tables(self) -> list[Table]:
-        """Every table of the model, each once."""
-        tables: list[Table | None] = [self.truth]
+        """Every table that the model reads, each once."""
+        tables: list[Table | None] = [*self.training_tables, self.truth]
         for fit in self.fits:
-            tables += [fit.examples, fit.targets, fit.weights, fit.test, fit.solution.vectors]
+            tables += [fit.weights, fit.test, fit.solution.vectors]
         return list(dict.fromkeys(table for table in tables if table is not None))
 
     @property

@@ -18,6 +18,7 @@ class Outline:
     tests: int
     has_own_tests: bool
     weighted: bool
+    tables: int = 1  # how many different sets of examples, targets and test points the fits have
 
     @staticmethod
     def of(model: FittedModel) -> "Outline":
@@ -29,6 +30,7 @@ class Outline:
             problems=len(model.fits),
             examples=len(first.examples),
             tests=model.test_count,
-            has_own_tests=first.test is not None,
-            weighted=first.weights is not None,
+            has_own_tests=any(fit.test is not None for fit in model.fits),
+            weighted=any(fit.weights is not None for fit in model.fits),
+            tables=len({(fit.examples, fit.targets, fit.test) for fit in model.fits}),
         )

@@ -145,7 +145,7 @@ class Signs(Rule):
     name = "sign of each score"
 
     def suits(self, tasks: Sequence[Task]) -> bool:
-        return True
+        return all(map(_is_about_signs, tasks))
 
     def verdicts(
         self, tasks: Sequence[Task], first: Range, second: Range, arithmetic: Arithmetic
@@ -172,7 +172,8 @@ class Value(Rule):
     atol: tuple[fmpq, ...] = ()
 
     def suits(self, tasks: Sequence[Task]) -> bool:
-        return len(tasks) == len(self.atol) and all(each >= 0 for each in self.atol)
+        has_tolerances = len(tasks) == len(self.atol) and all(each >= 0 for each in self.atol)
+        return has_tolerances and not any(map(_is_about_signs, tasks))
 
     def verdicts(
         self, tasks: Sequence[Task], first: Range, second: Range, arithmetic: Arithmetic
@@ -246,6 +247,10 @@ class EachMember(Rule):
 
 _CLASS_RULES: dict[str, type[Rule]] = {rule.name: rule for rule in (Highest, Votes, VotesThenTotal)}
 RULES: dict[str, type[Rule]] = _CLASS_RULES | {rule.name: rule for rule in (Signs, Value, EachMember)}
+
+
+def _is_about_signs(task: Task) -> bool:
+    return isinstance(task, Contest) or not task.supervised
 
 
 def _sure_signs(scores: Range) -> NDArray[np.int8]:

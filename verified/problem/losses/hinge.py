@@ -26,5 +26,6 @@ class Hinge(Loss):
 
     def gap(self, surplus: Ball, point: Rationals, costs: Rationals) -> Ball:
         beyond = surplus.positive_part() * point
-        within = (-surplus).positive_part() * (costs - point)
+        room = (surplus.arithmetic.enclose(costs) - point).where(point.compare(costs) != 0)
+        within = (-surplus).positive_part() * room
         return beyond + within

@@ -1,0 +1,99 @@
+"""Claims that follow from their evidence are not accepted about other data, or worded to say more."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from flint import fmpq
+
+import verified
+from verified.api.proof import prove_model
+from verified.arithmetic.rationals import Rationals
+from verified.certificate.document import seal, write_certificate
+from verified.certificate.packing import pack_table, table_digest
+from verified.certificate.problem_json import Source
+from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
+from verified.problem.fits.rules import Signs, Value, Votes
+from verified.problem.fits.tasks import Classification, Regression
+from verified.problem.svm import Kernel
+
+X = np.array([[1.0], [-1.0], [2.0]])
+LABELS = np.array(["a", "b", "a"])
+EXAMPLES = Rationals(X)
+REAL = Rationals.of([[0], [1], [0]])
+FLIPPED = Rationals.of([[1], [0], [1]])
+
+
+def fit_on(targets, C=1, weight=1, intercept=0, free=False, examples=EXAMPLES):
+    objective = Objective(Classification(fmpq(C), 1, 0), Kernel("linear"), free_intercept=free)
+    solution = StoredSolution(np.array([0]), Rationals.of([weight]), (fmpq(intercept),))
+    return Fit(objective, solution, examples, targets)
+
+
+def payload_of(*fits, rule=None, truth=None, embed=True):
+    return prove_model(FittedModel(fits, rule or Votes(), ("a", "b"), truth)).payload(Source(), embed)
+
+
+def entry(table):
+    return {"sha256": table_digest(table), "shape": list(table.shape), "embedded": pack_table(table)}
+
+
+@pytest.fixture
+def loaded(signer, tmp_path):
+    def signed(payload):
+        write_certificate(tmp_path / "c.json", seal(payload, signer))
+        return verified.load(tmp_path / "c.json")
+
+    return signed
+
+
+def test_the_auditors_data_must_be_those_that_the_fits_learn_from(loaded):
+    assert loaded(payload_of(fit_on(REAL))).audit((X, LABELS))
+    decoyed = payload_of(fit_on(FLIPPED))
+    decoyed["problem"]["tables"].append(entry(REAL))
+    assert loaded(decoyed).audit()
+    assert loaded(decoyed).audit((X, LABELS)).mathematics == "invalid"
+    for second in (fit_on(FLIPPED), fit_on(REAL, examples=Rationals(2 * X))):
+        assert (
+            loaded(payload_of(fit_on(REAL), second, rule=Signs())).audit((X, LABELS)).mathematics == "invalid"
+        )
+
+
+def test_a_table_that_is_not_embedded_must_be_found_outside(loaded):
+    payload = payload_of(fit_on(REAL), embed=False)
+    payload["problem"]["tables"] += [entry(EXAMPLES), entry(REAL)]
+    payload["problem"]["data"]["file"] = "nothing.csv"
+    assert loaded(payload).audit().mathematics == "unchecked"
+
+
+def test_the_truth_at_the_examples_is_their_targets():
+    with pytest.raises(verified.InputError, match="must be their targets"):
+        payload_of(fit_on(REAL), truth=FLIPPED)
+
+
+def test_no_example_is_left_out_by_a_class_that_no_problem_has():
+    with pytest.raises(verified.InputError, match="in none of the model's problems"):
+        payload_of(fit_on(Rationals.of([[0], [1], [-1]])))
+
+
+def test_a_rule_suits_only_its_own_tasks():
+    fit = fit_on(REAL)
+    regression = replace(fit, objective=replace(fit.objective, task=Regression(fmpq(1), fmpq(0))))
+    for own, rule in ((regression, Signs()), (fit, Value((fmpq(1),)))):
+        with pytest.raises(verified.InputError, match="not defined on these problems"):
+            payload_of(own, rule=rule)
+
+
+def test_the_nearest_optimum_is_called_so_without_the_claim_that_there_are_others(loaded):
+    payload = payload_of(fit_on(FLIPPED[:2], fmpq(1, 8), "1/4", fmpq(1, 2), True, EXAMPLES[:2]))
+    del payload["claims"]["fits"][0]["flat"]
+    certificate = loaded(payload)
+    assert certificate.audit()
+    assert repr(certificate).startswith("All 2 predictions are the nearest exact SVM's.")
+
+
+def test_the_largest_distance_needs_every_distance(loaded):
+    payload = payload_of(fit_on(FLIPPED), fit_on(FLIPPED, weight=50), rule=Signs())
+    assert "Distance" in repr(loaded(payload))
+    del payload["claims"]["fits"][1]["distance"]
+    assert "Distance" not in repr(loaded(payload))
