@@ -64,4 +64,21 @@ Definition expectation (F : seq 'I_p -> R) := (\sum_(order <- orders) F order) /
 (* T: the entries Hᵢⱼ for which j is updated before i. *)
 Definition triangle order i j := if (index j order < index i order)%N then hessian P i j else 0.
 
+(* The objective may gain a term Σλᵢ|xᵢ|. An update then takes a soft threshold before it clips.
+   With K = None there is no such term, and each definition computes to its namesake above. *)
+Record kinks := Kinks { lambda : 'I_p -> R; lambda_ge0 : forall i, 0 <= lambda i }.
+Variable K : option kinks.
+
+Definition l1_objective x := if K is Some k then objective x + \sum_i lambda k i * `|x i| else objective x.
+Definition l1_optimizer best :=
+  feasible best /\ forall x, feasible x -> l1_objective best <= l1_objective x.
+Definition l1_gap best x := l1_objective x - l1_objective best.
+
+Definition soft_threshold (c t : R) := if c < t then t - c else if t < - c then t + c else 0.
+Definition shrink i t := if K is Some k then soft_threshold (lambda k i / hessian P i i) t else t.
+Definition l1_update x i : vector R p :=
+  [ffun j => if j == i then clip i (shrink i (x i - gradient x i / hessian P i i)) else x j].
+Definition l1_sweep order x := foldl l1_update x order.
+Definition l1_decrease order x := l1_objective x - l1_objective (l1_sweep order x).
+
 End Definitions.

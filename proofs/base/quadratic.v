@@ -147,14 +147,8 @@ Qed.
 
 Lemma no_descent x d : (forall t, 0 < t -> t <= 1 -> f x <= f (x + scale t d)) -> 0 <= dot (g x) d.
 Proof.
-move=> least; rewrite leNgt; apply/negP => descends.
-have q0 := hessian_semidefinite P d; have sum0 : 0 < quad H d - dot (g x) d by lra.
-have [t [t0 t1 small]] : exists t, [/\ 0 < t, t <= 1 & t * (quad H d - dot (g x) d) = - dot (g x) d].
-  exists (- dot (g x) d / (quad H d - dot (g x) d)).
-  by rewrite divr_gt0 ?oppr_gt0 // ler_pdivr_mulr // mulfVK ?lt0r_neq0 //; split=> //; lra.
-have := least t t0 t1; rewrite objective_shift quadZ dotZr => rises.
-have: 0 <= dot (g x) d + t * quad H d / 2 by rewrite -(pmulr_rge0 _ t0); lra.
-by move: small descends t0; nra.
+move=> least; apply: small_steps (hessian_semidefinite P d) _ => t t0 /(least t t0).
+by rewrite objective_shift quadZ dotZr; lra.
 Qed.
 
 Definition moved x i t := x + scale (t - x i) (axis i).
@@ -173,59 +167,177 @@ have -> : x + scale s (scale (t - x i) (axis i)) = moved x i (x i + s * (t - x i
 exact/least/inside_convex.
 Qed.
 
-Lemma optimizerP best : optimizer P best <-> feasible P best /\ settled best (g best).
+(* With an ℓ₁ term. Below, ψᵢ is λᵢ|·| together with the bounds of coordinate i. *)
+Section Kinked.
+Variable K : option (kinks R p).
+Local Notation F := (l1_objective P K).
+
+Definition kink i := if K is Some k then lambda k i else 0.
+Definition penalty x := \sum_i kink i * `|x i|.
+
+Lemma kink_ge0 i : 0 <= kink i.
+Proof. by rewrite /kink; case: (K) => // k; apply: lambda_ge0. Qed.
+
+Lemma l1_objectiveE x : F x = f x + penalty x.
+Proof. by rewrite /l1_objective /penalty /kink; case: (K) => //; rewrite -mulr_sumr mul0r addr0. Qed.
+
+Lemma penalty_convex x v t : 0 <= t -> t <= 1 ->
+  penalty (x + scale t (v - x)) <= penalty x + t * (penalty v - penalty x).
 Proof.
-split=> -[fb least]; split=> //.
-  by move=> i; apply: best_coordinate => // t ins; apply/least/moved_feasible.
-move=> x fx; rewrite (objective_from best x).
-by have := settled_dot least fx; have := hessian_semidefinite P (x - best); lra.
+move=> t0 t1; rewrite /penalty -sumrB; termwise i.
+by have := ler_wpmul2l (kink_ge0 i) (abs_convex (x i) (v i) t0 t1); lra.
 Qed.
+
+(* What a move of coordinate i from c to t costs, if the smooth part is a line with this slope. *)
+Definition move_cost i (c slope t : R) := slope * (t - c) + kink i * (`|t| - `|c|).
+
+Lemma move_costs y h v : \sum_i move_cost i (y i) (h i) (v i) = dot h (v - y) + penalty v - penalty y.
+Proof. by rewrite -big_split -sumrB; apply: eq_bigr => i _ /=; rewrite /move_cost; entries; lra. Qed.
+
+Lemma l1_objective_from x y : F y = F x + \sum_i move_cost i (x i) (g x i) (y i) + quad H (y - x) / 2.
+Proof. by rewrite move_costs !l1_objectiveE (objective_from x y); lra. Qed.
+
+(* −slope lies at least m deep inside ∂ψᵢ(c). For m < 0, it lies within −m of that interval. *)
+Definition depth i (c slope m : R) := forall t, inside P i t -> m * `|t - c| <= move_cost i c slope t.
+
+Lemma depth_near i (c slope m other r k : R) :
+  depth i c slope m -> `|other - slope| <= r -> k <= m - r -> depth i c other k.
+Proof.
+move=> deep near fits t /deep; rewrite /move_cost.
+have := ler_norm (- ((other - slope) * (t - c))); rewrite normrN normrM.
+by have := ler_wpmul2r (normr_ge0 (t - c)) near; have := ler_wpmul2r (normr_ge0 (t - c)) fits; lra.
+Qed.
+
+(* The test of a depth, by the slopes to the left and to the right of xᵢ. *)
+Theorem depth_by_slopes x i (slope m : R) :
+  (~~ on_lower P x i -> slope + (if 0 < x i then kink i else - kink i) <= - m) ->
+  (~~ on_upper P x i -> m <= slope + (if x i < 0 then - kink i else kink i)) -> depth i (x i) slope m.
+Proof.
+move=> down up t ins; rewrite /move_cost.
+have := ler_wpmul2l (kink_ge0 i) (ler_norm t); have := ler_wpmul2l (kink_ge0 i) (ler_norm (- t)); rewrite normrN.
+case: (ltgtP t (x i)) => [lt|lt|->]; last by rewrite !subrr normr0; lra.
+  have /down : ~~ on_lower P x i by apply: contraTN lt => /on_lower_le/(_ ins); rewrite leNgt.
+  rewrite [`|t - _|]ltr0_norm ?subr_lt0 //; rewrite -subr_gt0 in lt; move/(ler_wpmul2l (ltW lt)).
+  by case: (ltrP 0 (x i)) => [/gtr0_norm|/ler0_norm] ->; lra.
+have /up : ~~ on_upper P x i by apply: contraTN lt => /on_upper_ge/(_ ins); rewrite leNgt.
+rewrite [`|t - _|]gtr0_norm ?subr_gt0 //; rewrite -subr_gt0 in lt; move/(ler_wpmul2l (ltW lt)).
+by case: (ltrP (x i) 0) => [/ltr0_norm|/ger0_norm] ->; lra.
+Qed.
+
+(* −hᵢ ∈ ∂ψᵢ(yᵢ) for each i. *)
+Definition l1_settled y h := forall i t, inside P i t -> 0 <= move_cost i (y i) (h i) t.
+
+Lemma l1_settled_dot y h v : l1_settled y h -> feasible P v -> 0 <= dot h (v - y) + penalty v - penalty y.
+Proof. by move=> rest fv; rewrite -move_costs; apply: sumr_ge0 => i _; apply: rest. Qed.
+
+Lemma depth_pins y h i (c m : R) : feasible P y -> l1_settled y h ->
+  inside P i c -> depth i c (h i) m -> 0 < m -> y i = c.
+Proof.
+move=> fy rest ins /(_ _ (fy i)) deep m0; apply/eqP; rewrite -subr_eq0 -normr_le0 -(pmulr_rle0 _ m0).
+by move: deep (rest i c ins); rewrite /move_cost; lra.
+Qed.
+
+Lemma l1_optimizerP best : l1_optimizer P K best <-> feasible P best /\ l1_settled best (g best).
+Proof.
+split=> -[fb least]; split=> //; last first.
+  move=> x fx; rewrite (l1_objective_from best x) move_costs.
+  by have := l1_settled_dot least fx; have := hessian_semidefinite P (x - best); lra.
+suff rises v : feasible P v -> 0 <= \sum_j move_cost j (best j) (g best j) (v j).
+  move=> i t /(moved_feasible fb)/rises.
+  by rewrite (@sum_single _ _ _ i) => [|j /negbTE other]; rewrite movedE ?eqxx // other /move_cost; lra.
+move=> fv; rewrite move_costs; apply: small_steps (hessian_semidefinite P (v - best)) _ => s /ltW s0 s1.
+have /least : feasible P (best + scale s (v - best)) by move=> j; entries; apply: inside_convex.
+by rewrite !l1_objectiveE objective_shift quadZ dotZr; have := penalty_convex best v s0 s1; lra.
+Qed.
+
+Lemma l1_optimizer_settled best : l1_optimizer P K best -> l1_settled best (g best).
+Proof. by case/l1_optimizerP. Qed.
+
+Lemma l1_gap_ge0 best x : l1_optimizer P K best -> feasible P x -> 0 <= l1_gap P K best x.
+Proof. by move=> [_ least] /least; rewrite subr_ge0. Qed.
+
+Lemma l1_gap_any best v x : l1_optimizer P K best -> l1_optimizer P K v -> l1_gap P K best x = l1_gap P K v x.
+Proof. by move=> [fb /(_ v) one] [fv /(_ _ fb) other]; move: (one fv); rewrite /l1_gap; lra. Qed.
+
+(* Fact 3: at an optimizer, no term of this sum is negative. *)
+Theorem l1_gap_splits best y :
+  l1_gap P K best y = quad H (y - best) / 2 + \sum_i move_cost i (best i) (g best i) (y i).
+Proof. by rewrite /l1_gap (l1_objective_from best y); lra. Qed.
+
+Lemma l1_gap_curvature best x : l1_optimizer P K best -> feasible P x -> quad H (x - best) <= 2 * l1_gap P K best x.
+Proof. by move=> /l1_optimizer_settled/l1_settled_dot rest /rest; rewrite l1_gap_splits move_costs; lra. Qed.
+
+Theorem l1_optimizers_share_gradient best v : l1_optimizer P K best -> l1_optimizer P K v -> g v = g best.
+Proof.
+move=> ob ov; rewrite (gradient_from best) null_direction ?addr0 //.
+by have := l1_gap_curvature ob ov.1; rewrite (l1_gap_any _ ob ov) /l1_gap; lra.
+Qed.
+
+Theorem l1_gradient_within_gap best y i (root : R) : unit_diagonal P -> l1_optimizer P K best -> feasible P y ->
+  0 <= root -> 2 * l1_gap P K best y <= root ^+ 2 -> `|g y i - g best i| <= root.
+Proof. by move=> unit ob fy r0 /(le_trans (l1_gap_curvature ob fy)); apply: gradient_close. Qed.
+
+(* rho is at least the distance from each −hᵢ to ∂ψᵢ(xᵢ). *)
+Definition l1_unexplained x h (rho : 'I_p -> R) := forall i, 0 <= rho i /\ depth i (x i) (h i) (- rho i).
+
+End Kinked.
+
+(* Without one. *)
+
+Lemma no_penalty x : penalty None x = 0.
+Proof. by rewrite /penalty /= -mulr_sumr mul0r. Qed.
+
+Lemma smooth_cost i (c slope t : R) : move_cost None i c slope t = slope * (t - c).
+Proof. by rewrite /move_cost mul0r addr0. Qed.
+
+Lemma smooth_settled y h : l1_settled None y h <-> settled y h.
+Proof. by split=> rest i t /rest; rewrite smooth_cost. Qed.
+
+Lemma smooth_depth y h i (m : R) : settled y h -> m <= `|h i| -> depth None i (y i) (h i) m.
+Proof. by move=> rest large t /rest costly; rewrite smooth_cost -(ger0_norm costly) normrM ler_wpmul2r. Qed.
+
+Lemma optimizerP best : optimizer P best <-> feasible P best /\ settled best (g best).
+Proof. by rewrite -smooth_settled; apply: (l1_optimizerP None). Qed.
 
 Lemma optimizer_settled best : optimizer P best -> settled best (g best).
 Proof. by case/optimizerP. Qed.
 
 Lemma gap_ge0 best x : optimizer P best -> feasible P x -> 0 <= gap P best x.
-Proof. by move=> [_ least] /least; rewrite subr_ge0. Qed.
+Proof. exact: (@l1_gap_ge0 None). Qed.
 
 Lemma gap_any best v x : optimizer P best -> optimizer P v -> gap P best x = gap P v x.
-Proof. by move=> [fb /(_ v) one] [fv /(_ _ fb) other]; move: (one fv); rewrite /gap; lra. Qed.
+Proof. exact: (@l1_gap_any None). Qed.
 
 Lemma gap_curvature best x : optimizer P best -> feasible P x -> quad H (x - best) <= 2 * gap P best x.
-Proof.
-by move=> /optimizer_settled/settled_dot rest /rest; rewrite /gap (objective_from best x); lra.
-Qed.
+Proof. exact: (@l1_gap_curvature None). Qed.
 
 Theorem optimizers_share_gradient best v : optimizer P best -> optimizer P v -> g v = g best.
-Proof.
-move=> ob ov; rewrite (gradient_from best) null_direction ?addr0 //.
-by have := gap_curvature ob ov.1; rewrite (gap_any _ ob ov) /gap; lra.
-Qed.
+Proof. exact: (@l1_optimizers_share_gradient None). Qed.
 
 (* Fact 3. *)
 Theorem gap_splits best y : optimizer P best -> feasible P y ->
   gap P best y = quad H (y - best) / 2 + \sum_i `|g best i| * `|(y - best) i|.
 Proof.
-move=> /optimizer_settled rest fy; rewrite /gap (objective_from best y).
-have -> : \sum_i `|g best i| * `|(y - best) i| = dot (g best) (y - best); last by lra.
-by apply: eq_bigr => i _; rewrite -normrM ger0_norm //; entries; apply: rest.
+move=> /optimizer_settled rest fy; rewrite [LHS](l1_gap_splits None); congr (_ + _).
+by apply: eq_bigr => i _; rewrite smooth_cost -normrM ger0_norm; entries; last apply: rest.
 Qed.
 
 Theorem gradient_within_gap best y i (root : R) : unit_diagonal P -> optimizer P best -> feasible P y ->
   0 <= root -> 2 * gap P best y <= root ^+ 2 -> `|g y i - g best i| <= root.
-Proof. by move=> unit ob fy r0 /(le_trans (gap_curvature ob fy)); apply: gradient_close. Qed.
+Proof. exact: (@l1_gradient_within_gap None). Qed.
 
 (* rho is at least what remains of h without the components that press x against a bound. *)
 Definition unexplained x h (rho : 'I_p -> R) := forall i,
   [/\ 0 <= rho i, ~~ on_lower P x i -> h i <= rho i & ~~ on_upper P x i -> - h i <= rho i].
 
+Lemma smooth_unexplained x h rho : unexplained x h rho -> l1_unexplained None x h rho.
+Proof.
+move=> residual i; have [r0 down up] := residual i; split=> //.
+by apply: depth_by_slopes => [/down|/up]; rewrite /= oppr0 if_same; lra.
+Qed.
+
 Lemma unexplained_move x h rho i t : unexplained x h rho -> inside P i t ->
   - (h i * (t - x i)) <= rho i * `|t - x i|.
-Proof.
-move=> /(_ i)[r0 down up] ins; case: (ltgtP t (x i)) => [lt|lt|->]; last by rewrite subrr normr0; lra.
-  have /down : ~~ on_lower P x i by apply: contraTN lt => /on_lower_le/(_ ins); rewrite leNgt.
-  by rewrite ltr0_norm ?subr_lt0 //; move: lt; nra.
-have /up : ~~ on_upper P x i by apply: contraTN lt => /on_upper_ge/(_ ins); rewrite leNgt.
-by rewrite gtr0_norm ?subr_gt0 //; move: lt; nra.
-Qed.
+Proof. by move=> /smooth_unexplained/(_ i)[_ deep] /deep; rewrite smooth_cost; lra. Qed.
 
 End Quadratic.

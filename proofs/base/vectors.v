@@ -45,6 +45,23 @@ have -> : a * (a * (- b / a) ^+ 2 + 2 * b * (- b / a) + c) = a * c - b ^+ 2 by f
 lra.
 Qed.
 
+(* A parabola through 0 that is not negative just to its right has a slope that is not negative. *)
+Lemma small_steps a b : 0 <= b -> (forall t, 0 < t -> t <= 1 -> 0 <= t * a + t ^+ 2 * b / 2) -> 0 <= a.
+Proof.
+move=> b0 least; rewrite leNgt; apply/negP => descends; have sum0 : 0 < b - a by lra.
+have [t [t0 t1 small]] : exists t, [/\ 0 < t, t <= 1 & t * (b - a) = - a].
+  exists (- a / (b - a)).
+  by rewrite divr_gt0 ?oppr_gt0 // ler_pdivr_mulr // mulfVK ?lt0r_neq0 //; split=> //; lra.
+have: 0 <= a + t * b / 2 by rewrite -(pmulr_rge0 _ t0); have := least t t0 t1; lra.
+by move: small descends t0; nra.
+Qed.
+
+Lemma abs_convex a b t : 0 <= t -> t <= 1 -> `|a + t * (b - a)| <= `|a| + t * (`|b| - `|a|).
+Proof.
+move=> t0 t1; have -> : a + t * (b - a) = (1 - t) * a + t * b by lra.
+by apply: le_trans (ler_norm_add _ _) _; rewrite !normrM (ger0_norm t0) ger0_norm ?subr_ge0 //; lra.
+Qed.
+
 Lemma weighted_cauchy_schwarz p (w u v : 'I_p -> R) : (forall i, 0 <= w i) ->
   (\sum_i w i * (u i * v i)) ^+ 2 <= (\sum_i w i * u i ^+ 2) * (\sum_i w i * v i ^+ 2).
 Proof.

@@ -37,10 +37,23 @@ End Plane.
 
 (* Writes a statement about the plane out in numbers, and proves it by linear arithmetic. *)
 Ltac write_out :=
+  rewrite /l1_gap /l1_objective;
   rewrite /gap /slopes /objective /gradient /norm_le /sqnorm /weighted /quad /dot /inside /on_lower /on_upper /=;
   repeat progress rewrite ?big_ord_recl ?big_ord0 ?ffunE ?inE ?some_eq /transposed /triangle /pair /=.
 Ltac inequalities := repeat first [split | apply/andP]; lra.
 Ltac calculate := write_out; inequalities.
+
+(* Decides the comparisons, absolute values, minima and maxima of numbers. *)
+Ltac decide_cases := repeat match goal with
+  | |- context [`|?t|] => first [rewrite (@ger0_norm _ t); last by lra | rewrite (@ler0_norm _ t); last by lra]
+  | |- context [Num.max ?s ?t] =>
+      first [rewrite (@max_l _ _ s t); last by lra | rewrite (@max_r _ _ s t); last by lra]
+  | |- context [Num.min ?s ?t] =>
+      first [rewrite (@min_l _ _ s t); last by lra | rewrite (@min_r _ _ s t); last by lra]
+  | |- context [if ?s < ?t then _ else _] =>
+      first [rewrite (_ : s < t = true); last by apply/idP; lra | rewrite (@le_gtF _ _ t s); last by lra]
+  end.
+Ltac evaluate := write_out; decide_cases; inequalities.
 
 Section Instances.
 Variable R : realFieldType.

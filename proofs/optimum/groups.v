@@ -18,8 +18,15 @@ Definition group_constant best G (K : R) := forall y, feasible P y ->
 Definition absorbs (chosen : vector R p -> Prop) terms (diagonal : 'I_p -> R) := forall y, feasible P y ->
   exists v, [/\ optimizer P v, chosen (y - v) & weighted diagonal (y - v) <= group_sum P terms (y - v)].
 
-Lemma no_groups best : optimizer P best -> absorbs (fun=> True) [::] (fun=> 0).
+(* The same with an ℓ₁ term. No group is proved there, since two duplicates can have opposite signs. *)
+Definition l1_absorbs L (chosen : vector R p -> Prop) terms (diagonal : 'I_p -> R) := forall y, feasible P y ->
+  exists v, [/\ l1_optimizer P L v, chosen (y - v) & weighted diagonal (y - v) <= group_sum P terms (y - v)].
+
+Lemma l1_no_groups L best : l1_optimizer P L best -> l1_absorbs L (fun=> True) [::] (fun=> 0).
 Proof. by move=> ob y _; exists best; rewrite weighted_const mul0r /group_sum big_nil. Qed.
+
+Lemma no_groups best : optimizer P best -> absorbs (fun=> True) [::] (fun=> 0).
+Proof. exact: (@l1_no_groups None). Qed.
 
 Theorem duplicate_group best G : unit_diagonal P -> optimizer P best ->
   {in G &, forall i j, H i =1 H j /\ linear_term P i = linear_term P j} -> group_constant best G 1.
