@@ -1,4 +1,4 @@
-"""Rows as the libraries see them: features by their index, and classes by their number."""
+"""Rows as the libraries see them: features by their index, classes by their number, and real targets."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,9 +10,9 @@ from verified.arithmetic.rationals import Indices, Rationals
 from verified.arithmetic.sparse import SparseRationals, Table
 from verified.data import limits
 from verified.data.cells import unquoted
-from verified.data.labels import class_key
+from verified.data.labels import class_key, key_among, label_values
 from verified.data.loaded import LabelledRows
-from verified.data.options import ReadOptions
+from verified.data.options import ReadOptions, Targets
 from verified.data.symmetric import symmetrized
 from verified.errors import InputError
 from verified.memory import require_memory
@@ -60,11 +60,24 @@ def without_duplicates(matrix: Any) -> Any:
 
 def class_numbers(rows: LabelledRows, names: Sequence[str]) -> Indices:
     """Return each row's position among the names, or -1."""
-    numbers = {class_key(name): position for position, name in enumerate(names)}
-    of_label = {
-        label: numbers.get(class_key(unquoted(label), rows.decimal), -1) for label in set(rows.labels)
-    }
+    keys = {label: class_key(unquoted(label), rows.decimal) for label in set(rows.labels)}
+    present = set(keys.values())
+    numbers = {key_among(name, present): position for position, name in enumerate(names)}
+    of_label = {label: numbers.get(key, -1) for label, key in keys.items()}
     return np.array([of_label[label] for label in rows.labels], dtype=np.intp)
+
+
+def real_targets(rows: LabelledRows) -> Rationals:
+    """Return exactly the numbers that the labels spell, as a table of one column."""
+    places = np.flatnonzero(rows.complete) + 1
+    return label_values(rows.labels, rows.decimal, rows.grouping, lambda at: f"row {places[at]}")[:, None]
+
+
+def file_targets(rows: LabelledRows, targets: Targets, names: Sequence[str]) -> Rationals:
+    """Return the table of targets. `names` are those of the classes. Without targets, it holds ones."""
+    if targets == "none":
+        return Rationals(np.ones((len(rows.labels), 1)))
+    return real_targets(rows) if targets == "numbers" else target_table(class_numbers(rows, names))
 
 
 def target_table(numbers: Indices) -> Rationals:
