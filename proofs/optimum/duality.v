@@ -26,7 +26,8 @@ Local Notation exact_h := (surplus S best intercepts).
 Theorem around_dual_point (G : R) : \sum_k gap_term l (C k) (h k) (z k) <= G ->
   dual S z <= primal S best intercepts <= dual S z + G /\ square (best - weights S z) <= G.
 Proof.
-rewrite squareC -gap_terms.1; have := weak_duality best intercepts point; have := primal_growth (weights S z) guess exact.
+rewrite squareC -gap_terms.1; have := weak_duality best intercepts point.
+have := primal_growth (weights S z) guess exact.
 by have := square_ge0 (weights S z - best) => *; split; [apply/andP; split|]; lra.
 Qed.
 
@@ -103,7 +104,8 @@ Qed.
 
 Let error_slope : square error <= \sum_c merged c * (y c * h c).
 Proof.
-rewrite sum_merged // (eq_bigr (fun k => z k * h k - alpha k * h k)) => [|k _]; last by case: (sign_unit S k) => ->; lra.
+rewrite sum_merged // (eq_bigr (fun k => z k * h k - alpha k * h k)) => [|k _]; last first.
+  by case: (sign_unit S k) => ->; lra.
 have [same tight] := complementary optimal exact.
 have: \sum_k alpha k * exact_h k <= \sum_k z k * exact_h k.
   apply: ler_sum => k _; move: (tight k) (gap_term_ge0 (exact_h k) (cost_ge0 S k) (point.1 k)).

@@ -82,7 +82,8 @@ by have := weighted_le (y - v) most; rewrite weighted_add weighted_scale; lra.
 Qed.
 
 Lemma l1_scaled_growth chosen low high w divisor y v theta (S : form R p) (group_diagonal : 'I_p -> R) :
-  l1_grows chosen low high w divisor -> feasible P y -> l1_in_level low high y -> l1_optimizer P K v -> chosen (y - v) ->
+  l1_grows chosen low high w divisor -> feasible P y -> l1_in_level low high y ->
+  l1_optimizer P K v -> chosen (y - v) ->
   0 <= theta -> 0 < divisor -> curvature S <= 1 + theta / divisor ->
   (forall i, diagonal S i <= 2 * (theta / divisor) * w i + group_diagonal i) ->
   curvature S * quad H (y - v) + weighted (diagonal S) (y - v) <=

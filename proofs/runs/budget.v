@@ -74,7 +74,7 @@ Theorem l1_sweeps_between count (cut rate : nat -> R) (n : nat -> nat) (start go
        & (1 - rate k) ^+ n k * top k <= Num.max (cut k) goal]) ->
   l1_enough (\sum_(k < count | Num.max (cut k) goal < top k) n k) start goal.
 Proof.
-move=> high top some l1_reaches levels; rewrite big_mkcond /=.
+move=> high top some reaches levels; rewrite big_mkcond /=.
 have step k : (k < count)%N ->
     l1_enough (if Num.max (cut k) goal < top k then n k else 0%N) (top k) (Num.max (cut k) goal).
   move=> kc; case: ifPn => [/(levels _ kc)[proved range]|]; last by rewrite -leNgt; apply: l1_enough_already.
@@ -83,7 +83,8 @@ have step k : (k < count)%N ->
 suff ladder k : (k < count)%N ->
     l1_enough (\sum_(j < k.+1) if (Num.max (cut j) goal < top j)%R then n j else 0%N) (top k) goal.
   by have := ladder count.-1; rewrite [top count.-1]/top /high prednK // ltnn; apply.
-elim: k => [|k IH] kc; first by rewrite big_ord_recl big_ord0 addn0 -[X in l1_enough _ _ X](max_r l1_reaches); apply: step.
+elim: k => [|k IH] kc.
+  by rewrite big_ord_recl big_ord0 addn0 -[X in l1_enough _ _ X](max_r reaches); apply: step.
 rewrite big_ord_recr /= addnC => run x ok long fx below.
 have [done|far] := lerP (Δ x) goal; first exact: le_trans (l1_gap_never_rises ok fx) done.
 have within : top k.+1 <= start by rewrite /top; case: (high _) => // U; rewrite le_minl lexx orbT.
