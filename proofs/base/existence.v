@@ -145,3 +145,60 @@ by have := hessian_semidefinite P (x - v); lra.
 Qed.
 
 End Existence.
+
+(* With an ℓ₁ term, each orthant is a box on which that term is linear. *)
+Section Orthants.
+Variables (R : realFieldType) (p : nat) (P : problem R p) (K : option (kinks R p)).
+Implicit Types (x z : vector R p) (up : {ffun 'I_p -> bool}).
+Local Notation F := (l1_objective P K).
+
+Let in_orthant up x := [forall i, if up i then 0 <= x i else x i <= 0].
+Let orthant up := Problem (linear_term P - [ffun i => if up i then kink K i else - kink K i])
+  (fun i => if up i then Some (Num.max (odflt 0 (lower P i)) 0) else lower P i)
+  (fun i => if up i then upper P i else Some (Num.min (odflt 0 (upper P i)) 0))
+  (hessian_symmetric P) (hessian_semidefinite P).
+
+Let orthant_feasible up x : feasible (orthant up) x <-> feasible P x /\ in_orthant up x.
+Proof.
+have same i : inside (orthant up) i (x i) = inside P i (x i) && (if up i then 0 <= x i else x i <= 0).
+  rewrite /inside /=; case: (up i).
+    by rewrite le_maxl [RHS]andbAC; case: (lower P i) => //=; rewrite andbb.
+  by rewrite le_minr -andbA; case: (upper P i) => //=; rewrite andbb.
+split=> [fx|[fx /forallP signs] i]; last by rewrite same fx signs.
+by split; [|apply/forallP] => i; move: (fx i); rewrite same => /andP[].
+Qed.
+
+Let orthant_objective up x : in_orthant up x -> objective (orthant up) x = F x.
+Proof.
+move=> /forallP signs; rewrite l1_objectiveE /objective /= dotDl dotNl opprD opprK addrA; congr (_ + _).
+apply: eq_bigr => i _; rewrite ffunE.
+by case: (up i) (signs i) => [/ger0_norm|/ler0_norm] ->; rewrite ?mulrN ?mulNr.
+Qed.
+
+Theorem l1_solvable z (floor : R) : feasible P z -> (forall x, feasible P x -> floor <= F x) ->
+  exists best, l1_optimizer P K best.
+Proof.
+move=> fz bounded; pose hub : vector R p := [ffun i => if inside P i 0 then 0 else z i].
+have feasible_hub : feasible P hub by move=> i; rewrite ffunE; case: ifP.
+have shared up x : feasible P x -> in_orthant up x -> in_orthant up hub.
+  move=> fx /forallP signs; apply/forallP => i; rewrite ffunE.
+  have [_|out] := boolP (inside P i 0); first by rewrite lexx if_same.
+  case: (up i) (signs i) => side; rewrite leNgt; apply: contra out => /ltW other.
+    exact: inside_between (fz i) (fx i) other side.
+  exact: inside_between (fx i) (fz i) side other.
+have /fin_all_exists[best least] up : exists v, feasible P v /\
+    forall x, feasible P x -> in_orthant up x -> F v <= F x.
+  have [meets|empty] := boolP (in_orthant up hub); last first.
+    by exists z; split=> // x fx /(shared _ _ fx); rewrite (negbTE empty).
+  have [||v [/orthant_feasible[fv own] lowest]] := @solvable R p (orthant up) hub floor.
+  - exact/orthant_feasible.
+  - by move=> x /orthant_feasible[fx /orthant_objective ->]; apply: bounded.
+  exists v; split=> // x fx signs; rewrite -(orthant_objective own) -(orthant_objective signs).
+  exact/lowest/orthant_feasible.
+case: (@arg_minP _ _ _ [ffun _ : 'I_p => true] predT (F \o best) isT) => up _ lowest.
+exists (best up); split=> [|x fx]; first exact: (least up).1.
+apply: le_trans (lowest [ffun i => 0 <= x i] isT) ((least _).2 x fx _).
+by apply/forallP => i; rewrite ffunE; case: (lerP 0 (x i)) => // /ltW.
+Qed.
+
+End Orthants.

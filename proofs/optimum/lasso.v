@@ -62,6 +62,15 @@ Proof.
 by split=> -[/admittedE fb least]; split=> // w /admittedE/least; rewrite !lasso_valueE ler_add2r.
 Qed.
 
+Theorem lasso_solvable : exists best, exact_lasso best.
+Proof.
+have [||best /exact_lassoE] := @l1_solvable R p Q K 0 (- (sqnorm targets / 2)); last by exists best.
+  by apply/admittedE => _ j; rewrite zeroE.
+move=> w _; have := lasso_valueE w; have := sqnorm_ge0 (times Z w - targets).
+have /(mulr_ge0 (ltW weight0)) : 0 <= norm1 w by apply: sumr_ge0.
+by rewrite /lasso_value; lra.
+Qed.
+
 (* All optimizers make the same predictions, so any v in the row space of Z is determined. *)
 Theorem same_fit best w : exact_lasso best -> exact_lasso w -> times Z w = times Z best.
 Proof.
