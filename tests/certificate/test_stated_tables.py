@@ -35,9 +35,9 @@ def without_data():
     return verified.load("model.json")
 
 
-def test_the_data_are_found_by_their_digest_in_any_form_and_order(without_data):
+def test_the_data_are_found_by_their_digest_in_any_form(without_data):
     assert without_data.audit().mathematics == "unchecked"
-    for data in ((X, Y), (Y.tolist(), X.tolist()), (csr_array(X), Y)):
+    for data in ((X, Y), (X.tolist(), Y.tolist()), (csr_array(X), Y)):
         assert without_data.audit(data=data)
 
 

@@ -1,4 +1,4 @@
-"""Arrays and tables as packed bytes, and the digest of a table (docs/format.md, "Packed arrays")."""
+"""Arrays and tables as packed bytes, and the digest of a table (docs/format-3.md)."""
 
 import base64
 import hashlib

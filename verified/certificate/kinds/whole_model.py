@@ -1,4 +1,4 @@
-"""A certificate about a whole fitted model, in the third format (docs/format.md)."""
+"""A certificate about a whole fitted model, in the third format (docs/format-3.md)."""
 
 from dataclasses import MISSING, fields
 from importlib.resources import files

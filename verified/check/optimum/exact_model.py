@@ -1,4 +1,4 @@
-"""One fit's stored solution beside the exact one (docs/models.md, "The proofs")."""
+"""One fit's stored solution beside the exact one (docs/theory/models.md)."""
 
 from dataclasses import dataclass
 

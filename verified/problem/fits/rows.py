@@ -1,4 +1,4 @@
-"""The general form that every SVM takes (docs/models.md, "The proofs")."""
+"""The general form that every SVM takes (docs/theory/models.md)."""
 
 from dataclasses import dataclass
 
