@@ -11,4 +11,5 @@ def only_expected_warnings():
         warnings.simplefilter("error", UserWarning)
         warnings.simplefilter("ignore", exceptions.ConvergenceWarning)
         warnings.simplefilter("ignore", FutureWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)
         yield

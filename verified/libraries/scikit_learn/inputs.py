@@ -1,6 +1,7 @@
 """What was given to `fit`, as the numbers that scikit-learn computes with."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -25,6 +26,10 @@ class Points:
 
     floats: Any
     exact: Table
+
+    @cached_property
+    def symmetrized(self) -> Table:
+        return float_table(self.floats / 2 + self.floats.T / 2)
 
 
 @dataclass(frozen=True, eq=False)

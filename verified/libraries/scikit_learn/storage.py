@@ -117,7 +117,7 @@ class SupportVectors(Storage):
         if not np.allclose(features, features.T, rtol=0, atol=_ASYMMETRY * np.abs(features).max()):
             raise InputError("the precomputed kernel is not symmetric")
         training.notes.append("the kernel is averaged with its transpose, from which it differs by rounding")
-        return float_table(features / 2 + features.T / 2), examples if test is None else test
+        return training.examples.symmetrized, examples if test is None else test
 
 
 WEIGHTS = Weights()
