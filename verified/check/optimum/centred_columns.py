@@ -13,7 +13,8 @@ from verified.check.optimum.space import table_image
 from verified.memory import require_memory
 from verified.problem.fits.fitted_model import Fit
 
-_VECTORS_HELD = 30  # with an entry for each column
+_WORKING_BYTES = 500  # for each column, while a fit is checked
+_KEPT_BYTES = 50  # and in its conclusions
 _MATRICES_HELD = 3  # while a block is proved definite
 _SIDE = 256  # of a tile of a sparse block
 
@@ -27,7 +28,6 @@ class CentredColumns:
 
     def __init__(self, fit: Fit, arithmetic: Arithmetic) -> None:
         self.count = fit.examples.shape[1]
-        require_memory(_VECTORS_HELD * arithmetic.bytes_per_entry * self.count, "a vector of coefficients")
         self.arithmetic = arithmetic
         self.centred = fit.objective.free_intercept
         self.kept = np.flatnonzero(fit.rows.costs.nonzero())
@@ -38,6 +38,8 @@ class CentredColumns:
     @staticmethod
     def shared(fits: Sequence[Fit], arithmetic: Arithmetic) -> "list[CentredColumns]":
         """Return each fit's columns. Fits that differ only in their targets have the same object."""
+        widths = [fit.examples.shape[1] for fit in fits]
+        require_memory(_WORKING_BYTES * max(widths) + _KEPT_BYTES * sum(widths), "checking the coefficients")
         made: dict[object, CentredColumns] = {}
         keys = [(fit.examples, fit.weights, fit.objective.free_intercept) for fit in fits]
         for key, fit in zip(keys, fits, strict=True):
