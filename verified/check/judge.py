@@ -210,9 +210,8 @@ def _compare_selection(claims: SelectionClaims, found: SelectionConclusions) -> 
     selected = found.positive | found.negative
     yield Finding.of("selection.excluded", found.excluded[excluded], selected[excluded])
     yield Finding.of("selection.tied", found.tied_among(~excluded)[tied])
-    proved_sets = {tuple(each.tolist()) for each in found.needed}
     needed = tuple(checked_indices(each, count, "selection.needed") for each in claims.needed)
-    yield Finding.of("selection.needed", all(tuple(each.tolist()) in proved_sets for each in needed))
+    yield Finding.of("selection.needed", all(map(found.is_needed, needed)))
 
     signs = np.zeros(count)
     signs[claims.positive] = 1

@@ -109,6 +109,7 @@ def test_a_forgery_is_not_accepted(signer, name):
 
 def test_a_weaker_claim_is_accepted(signer):
     assert audited(signer, SELECTION, undecided=columns(5), spurious=columns()).accepted
+    assert audited(signer, SELECTION, needed=[columns(3, 4, 6), columns(0, 6)]).accepted
 
 
 def test_a_tie_with_an_excluded_column_is_no_tie(signer):

@@ -21,6 +21,7 @@ from verified.check.evidence import Dependency, Digits, EvidenceError, FitEviden
 from verified.check.optimum.centred_columns import CentredColumns
 from verified.check.optimum.predictions import conclude_model
 from verified.check.optimum.ties import narrowed
+from verified.problem.losses import SQUARED
 
 NOTHING = np.zeros(0, dtype=np.intp)
 SEEDS = range(3 * settings.default.max_examples)
@@ -121,6 +122,16 @@ def test_the_columns_have_their_exact_inner_products(zero_rows, intercept):
     columns = CentredColumns(fit, FLOAT64)
     assert holds(Range.of(columns.squares), gram.diagonal())
     assert holds(Range.of(columns.gram_less(np.arange(2), FLOAT64.enclose(np.ones(2))) + np.eye(2)), gram)
+
+
+def test_the_squared_loss_has_the_gap_of_its_dual():
+    costs = Rationals.of([0.5, 0.25, 0])
+    point = Rationals.of([-3, 2, 0])
+    surplus = FLOAT64.enclose(np.array([1.0, -8.0, 5.0]))
+    dual_terms = surplus * point + FLOAT64.enclose(point) * point * SQUARED.ridge(costs) * 0.5
+    assert SQUARED.box(costs).contains(point) and not SQUARED.box(costs).contains(Rationals.of([0, 0, 1]))
+    for gap in (SQUARED.gap(surplus, point, costs), SQUARED.value(surplus, costs) + dual_terms):
+        assert np.allclose(gap.approx(), [6.25, 0, 0])
 
 
 def test_the_gap_alone_excludes_a_feature():

@@ -1,6 +1,7 @@
 """What is proved of the features that a Lasso selects."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -32,6 +33,20 @@ class SelectionConclusions:
     @property
     def excluded(self) -> Mask:
         return (self.coefficients.low >= 0) & (self.coefficients.high <= 0)
+
+    def is_needed(self, columns: Indices) -> bool:
+        """Return whether these hold a selected column or a needed set. More digits may make a set smaller."""
+        low, high = self.coefficients.at(columns)
+        given = set(columns.tolist())
+        within = (each <= given for column in given for each in self._needed_by_first.get(column, ()))
+        return bool(np.any((low > 0) | (high < 0))) or any(within)
+
+    @cached_property
+    def _needed_by_first(self) -> dict[int, list[set[int]]]:
+        by_first: dict[int, list[set[int]]] = {}
+        for each in self.needed:
+            by_first.setdefault(int(each[0]), []).append(set(each.tolist()))
+        return by_first
 
     def tied_among(self, candidates: Mask) -> Mask:
         """Return the columns in a null vector that has no other columns than these."""
