@@ -1,4 +1,4 @@
-"""Small box quadratics solved exactly, as a judge for numerical code. The cost grows like 3^p."""
+"""Small quadratics solved exactly, as a judge for numerical code. The cost grows like 3^p, or 5^p."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -11,7 +11,7 @@ __all__ = ["ExactProblem", "is_semidefinite"]
 
 
 class ExactProblem:
-    """Minimize ½xᵀQx − aᵀx on lower ≤ x ≤ upper, for a semidefinite Q. None is an infinite bound.
+    """Minimize ½xᵀQx − aᵀx + Σl1ᵢ|xᵢ| on lower ≤ x ≤ upper, for a semidefinite Q. None is no bound.
 
     Points are returned as tuples of fractions. Bad data raise ValueError, and so does asking for
     the optimum of a problem that is unbounded below.
@@ -23,6 +23,7 @@ class ExactProblem:
         a: Iterable[Number],
         lower: Iterable[Number | None],
         upper: Iterable[Number | None],
+        l1: Iterable[Number] | None = None,
     ) -> None:
         self.Q = tuple(tuple(map(as_fraction, row)) for row in Q)
         self.a = tuple(map(as_fraction, a))
@@ -31,6 +32,9 @@ class ExactProblem:
         self.size = len(self.a)
         if not len(self.Q) == len(self.lower) == len(self.upper) == self.size:
             raise ValueError("Q, a, lower and upper differ in length")
+        self.l1 = self._vector([0] * self.size if l1 is None else l1)
+        if any(weight < 0 for weight in self.l1):
+            raise ValueError("a weight of the l1 term is negative")
         if not is_semidefinite(self.Q):
             raise ValueError("Q is not symmetric positive semidefinite")
         for low, high in zip(self.lower, self.upper, strict=True):
@@ -39,9 +43,11 @@ class ExactProblem:
 
     def objective(self, x: Iterable[Number]) -> Fraction:
         point = self._vector(x)
-        return dot(point, (dot(row, point) for row in self.Q)) / 2 - dot(self.a, point)
+        smooth = dot(point, (dot(row, point) for row in self.Q)) / 2 - dot(self.a, point)
+        return smooth + dot(self.l1, map(abs, point))
 
     def gradient(self, x: Iterable[Number]) -> Vector:
+        """Return Qx − a, without the ℓ₁ term."""
         point = self._vector(x)
         return tuple(self._slope(i, point) for i in range(self.size))
 
@@ -51,7 +57,7 @@ class ExactProblem:
     def sweep(self, x: Iterable[Number], order: Iterable[int] | None = None) -> Vector:
         """Minimize along each coordinate in turn, from a feasible x. `order` permutes 0, …, p − 1.
 
-        A coordinate on which the objective does not depend stays where it is.
+        A coordinate that is already at its best stays where it is.
         """
         point = list(self._feasible_vector(x))
         indices = list(range(self.size) if order is None else order)
@@ -60,8 +66,12 @@ class ExactProblem:
         for i in indices:
             slope = self._slope(i, point)
             if self.Q[i][i]:
-                point[i] = self._clip(i, point[i] - slope / self.Q[i][i])
-            elif slope:
+                point[i] = self._updated(i, point[i], slope, self.Q[i][i])
+            elif self._updated(i, point[i], slope) == point[i]:
+                continue
+            elif abs(slope) <= self.l1[i]:
+                point[i] = self._clip(i, Fraction(0))
+            else:
                 end = self.lower[i] if slope > 0 else self.upper[i]
                 if end is None:
                     raise ValueError("the problem is unbounded below")
@@ -110,7 +120,7 @@ class ExactProblem:
     def _movable(self) -> list[int]:
         """The coordinates in which optimizers can differ: all optimizers share one gradient."""
         slopes = self.gradient(self.optimizer)
-        return [i for i in range(self.size) if slopes[i] == 0 and not self._is_fixed(i)]
+        return [i for i in range(self.size) if abs(slopes[i]) == self.l1[i] and not self._is_fixed(i)]
 
     def _optimal_corners(self, varied: Sequence[int], base: Vector) -> Iterator[Vector]:
         """Yield each optimizer that equals `base` outside `varied` and is alone on its face.
@@ -122,8 +132,10 @@ class ExactProblem:
             block_inverse = inverse(self._block(free, free))
             if block_inverse is None:
                 continue
-            for point in self._pinnings(varied, free, base):
-                slopes = [self._slope(i, point) for i in free]
+            pieces = product(*({-self.l1[i], self.l1[i]} for i in free))
+            for pinned, tilts in product(self._pinnings(varied, free, base), pieces):
+                point = list(pinned)
+                slopes = [self._slope(i, point) + tilt for i, tilt in zip(free, tilts, strict=True)]
                 for i, row in zip(free, block_inverse, strict=True):
                     point[i] -= dot(row, slopes)
                 if all(self._clip(i, point[i]) == point[i] for i in free) and self._is_optimal(point):
@@ -149,7 +161,7 @@ class ExactProblem:
                     continue
                 for i, change in zip(free, step, strict=False):
                     point[i] += change
-                if self.feasible(point):
+                if self.feasible(point) and self._is_optimal(point):
                     yield tuple(point)
 
     def _free_sets(self, varied: Sequence[int]) -> Iterator[tuple[int, ...]]:
@@ -158,16 +170,25 @@ class ExactProblem:
             yield from combinations(loose, count)
 
     def _pinnings(self, varied: Sequence[int], free: Sequence[int], base: Vector) -> Iterator[list[Fraction]]:
-        """Yield `base` with the varied coordinates that are not free at their bounds, in every way."""
+        """Yield `base` with the varied coordinates that are not free on a bound or a kink, in every way."""
         choices = [self._stops(i) if i in varied and i not in free else [base[i]] for i in range(self.size)]
         return map(list, product(*choices))
 
     def _stops(self, i: int) -> list[Fraction]:
         # A line of optimizers meets no bound, so a coordinate without bounds may be pinned at 0.
-        return sorted({end for end in (self.lower[i], self.upper[i]) if end is not None}) or [Fraction(0)]
+        stops = {end for end in (self.lower[i], self.upper[i]) if end is not None}
+        if self.l1[i] or not stops:
+            stops.add(self._clip(i, Fraction(0)))
+        return sorted(stops)
 
     def _is_optimal(self, point: Sequence[Fraction]) -> bool:
-        return all(self._clip(i, value - self._slope(i, point)) == value for i, value in enumerate(point))
+        return all(self._updated(i, value, self._slope(i, point)) == value for i, value in enumerate(point))
+
+    def _updated(self, i: int, value: Fraction, slope: Fraction, curvature: Fraction = Fraction(1)) -> Fraction:
+        """Take a step of 1/curvature down the slope, then a soft threshold, then the clip."""
+        target = value - slope / curvature
+        threshold = self.l1[i] / curvature
+        return self._clip(i, target - max(-threshold, min(target, threshold)))
 
     def _is_fixed(self, i: int) -> bool:
         return self.lower[i] is not None and self.lower[i] == self.upper[i]

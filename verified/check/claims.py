@@ -34,12 +34,25 @@ class BudgetClaim:
 
 @dataclass(frozen=True, eq=False)
 class CountClaim:
-    """A bracket on the first n with Δₙ <= tolerance·Δ₀, in the run from `start` (as in a budget)."""
+    """A bracket on the first n with Δₙ <= tolerance·Δ₀, in the run from `start` (as in a budget).
+
+    No sweep after the first `final_after` changes the sign of a coordinate with an ℓ₁ weight or a bound at 0.
+    """
 
     tolerance: fmpq
     at_least: int
     at_most: int | None
     start: Rationals | None = None
+    final_after: int | None = None
+
+
+@dataclass(frozen=True)
+class SignsClaim:
+    """The stated coordinates that are positive, negative and 0 in every optimizer."""
+
+    positive: tuple[int, ...]
+    negative: tuple[int, ...]
+    zero: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +74,7 @@ class Claims:
     tail_decrease: tuple[fmpq, fmpq] | None = None
     budget: BudgetClaim | None = None
     count: CountClaim | None = None
+    signs: SignsClaim | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from verified.arithmetic.rationals import Mask, Rationals
 from verified.check.checker import Checker
 from verified.check.evidence import Evidence, require
 from verified.check.optimum.reference import Reference
+from verified.check.optimum.signs import OptimalSigns, optimal_signs
 from verified.check.rates.levels import LevelRate, decrease_below, require_contiguous
 from verified.check.rates.spectral import asked_decrease
 from verified.check.runs.budget import shuffled_sweeps, sweeps_between, sweeps_to_shrink
@@ -34,6 +35,7 @@ class Conclusions:
     unproved: list[str] = field(default_factory=list)
     reference: Reference | None = None
     excess: float = 0.0
+    signs: OptimalSigns | None = None  # of the reduced problem, if it selects
 
     @property
     def decrease_at_least(self) -> fmpq | None:
@@ -125,7 +127,11 @@ def conclude(checker: Checker, evidence: Evidence) -> Conclusions:
     _add_witnesses(found, checker, evidence)
     if setting.has_no_rate:
         found.decrease_at_most = fmpq(0)
-    found.gauss_seidel_attained = "gauss_seidel" in found.bounds and known.interior and not problem.any_order
+    if problem.selects:
+        found.signs = optimal_signs(setting)
+    unbounded = not np.any(problem.box.has_lower | problem.box.has_upper)
+    unclipped = known.interior or (unbounded and bool(problem.kinked.any()))  # near the optimizer, or far off
+    found.gauss_seidel_attained = "gauss_seidel" in found.bounds and unclipped and not problem.any_order
     return found
 
 

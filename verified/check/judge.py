@@ -18,6 +18,7 @@ from verified.check.evidence import Evidence, FitEvidence, require
 from verified.check.optimum.exact_model import FitConclusions
 from verified.check.optimum.predictions import ModelConclusions, conclude_model, is_small
 from verified.check.optimum.reference import checked_indices
+from verified.check.optimum.signs import stated_signs
 from verified.check.runs.count import sweep_count
 from verified.problem.fits.fitted_model import FittedModel
 from verified.problem.quadratic import Quadratic
@@ -111,6 +112,9 @@ def compare_count(claim: CountClaim | None, found: Conclusions) -> Iterator[Find
         ends.append(("count.at_most", claim.at_most >= most, claim.at_most < least))
     for name, holds, refuted in ends:
         yield Finding.of(name, holds, refuted, "following the run proves less")
+    if claim.final_after is not None:
+        holds = proved.final_after is not None and claim.final_after >= proved.final_after
+        yield Finding.of("count.final_after", holds, why="following the run proves less")
 
 
 def compare(claims: Claims, found: Conclusions) -> Iterator[Finding]:
@@ -142,6 +146,10 @@ def compare(claims: Claims, found: Conclusions) -> Iterator[Finding]:
     fixed = box.bounded & (box.lower.compare(box.upper) == 0)
     yield _on_bound("at_lower", claims.at_lower, found.at_lower, found.at_upper, why)
     yield _on_bound("at_upper", claims.at_upper, found.at_upper | fixed, found.at_lower, why)
+    if claims.signs is not None:
+        signs = stated_signs(found.problem, found.signs)
+        for name, sign in (("positive", 1), ("negative", -1), ("zero", 0)):
+            yield _on_bound(f"signs.{name}", getattr(claims.signs, name), signs.where(sign), signs.known, why)
     if claims.gauss_seidel_attained:
         yield finding("gauss_seidel_attained", found.gauss_seidel_attained)
 

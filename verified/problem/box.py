@@ -11,29 +11,32 @@ import numpy as np
 from flint import fmpq
 
 from verified.arithmetic.rationals import Mask, Rationals, map_objects
+from verified.arithmetic.sparse import SparseRationals, Table
 from verified.errors import InputError
 from verified.problem.bounds import Box
 from verified.problem.canonical import row_lines
-from verified.problem.gram import FactorGram
+from verified.problem.gram import factor_gram
 from verified.problem.hessian import Hessian
 from verified.problem.matrix import proved_hessian
-from verified.problem.quadratic import Order, Quadratic, reduced
+from verified.problem.quadratic import Order, Quadratic, reduced, signs_of
 
 
 @dataclass(frozen=True, eq=False)
 class BoxProblem:
-    """min ½xᵀ(Q + diag ridge)x - aᵀx on a box. Q is `matrix`, or matrix·matrixᵀ if `factored`.
+    """min ½xᵀ(Q + diag ridge)x - aᵀx + Σl1ᵢ|xᵢ| on a box. Q is `matrix`, or matrix·matrixᵀ if `factored`.
 
-    `shift` is a further ridge that is not part of the data, and so not of the digest.
+    `shift` is a further ridge that is not part of the data, and so not of the digest. `l1` is None if all
+    its weights are 0.
     """
 
-    matrix: Rationals
+    matrix: Table
     factored: bool
     ridge: Rationals
     linear: Rationals
     box: Box
     order: Order = "file"
     shift: fmpq = field(default_factory=fmpq)
+    l1: Rationals | None = None
 
     def __post_init__(self) -> None:
         if self.shift < 0:
@@ -48,13 +51,14 @@ class BoxProblem:
         factor: object = None,
         lower: object = 0,
         ridge: object = 0,
+        l1: object = 0,
         order: Order = "file",
     ) -> BoxProblem:
         """Read arrays or nested lists exactly. One number stands for all, and None for no bound."""
         if (Q is None) == (factor is None):
             raise InputError("give exactly one of Q and factor")
         name = "factor" if Q is None else "Q"
-        matrix = _named(name, factor if Q is None else Q)
+        matrix = factor if isinstance(factor, SparseRationals) else _named(name, factor if Q is None else Q)
         if len(matrix.shape) != 2 or len(matrix) == 0 or (factor is None and len(set(matrix.shape)) > 1):
             raise InputError(f"{name} must be a {'' if Q is None else 'square '}matrix with at least one row")
         size = len(matrix)
@@ -65,8 +69,12 @@ class BoxProblem:
         ridges = _vector("ridge", ridge, size)
         if np.any(ridges.compare(Rationals(np.zeros(size))) < 0):
             raise InputError("ridge must not be negative")
+        weights = _vector("l1", l1, size)
+        if np.any(signs_of(weights) < 0):
+            raise InputError("l1 must not be negative")
         box = Box(lows, highs, has_lower, has_upper)
-        return BoxProblem(matrix, Q is None, ridges, _vector("a", a, size), box, order)
+        linear = _vector("a", a, size)
+        return BoxProblem(matrix, Q is None, ridges, linear, box, order, l1=weights if weights.nonzero().any() else None)
 
     def __len__(self) -> int:
         return len(self.linear)
@@ -76,10 +84,10 @@ class BoxProblem:
         """The reduced problem. Raises InputError unless the matrix is proved symmetric and semidefinite."""
         ridge = Rationals.of_fractions(self.ridge.exact() + self.shift)
         if self.factored:
-            hessian = Hessian(FactorGram(self.matrix, np.ones(len(self))), ridge)
+            hessian = Hessian(factor_gram(self.matrix, np.ones(len(self))), ridge)
         else:
-            hessian = proved_hessian(self.matrix, ridge, "Q", 'give its "factor" instead')
-        return reduced(hessian, self.linear, self.box, self.order)
+            hessian = proved_hessian(self.matrix.dense(), ridge, "Q", 'give its "factor" instead')
+        return reduced(hessian, self.linear, self.box, self.order, self.l1)
 
     @cached_property
     def digest(self) -> str:
@@ -87,7 +95,10 @@ class BoxProblem:
         digest = hashlib.sha256(b"factor\n" if self.factored else b"Q\n")
         lower = np.where(self.box.has_lower, self.box.lower.exact(), "-inf")
         upper = np.where(self.box.has_upper, self.box.upper.exact(), "inf")
-        columns = self.ridge.exact(), self.linear.exact(), lower, upper
+        columns = [self.ridge.exact(), self.linear.exact(), lower, upper]
+        if self.l1 is not None:
+            digest.update(b"l1\n")
+            columns.append(self.l1.exact())
         for row, *rest in zip(row_lines(self.matrix), *columns, strict=True):
             digest.update((row + "".join(f" {entry}" for entry in rest).encode())[1:] + b"\n")
         return digest.hexdigest()

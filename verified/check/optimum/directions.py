@@ -9,7 +9,7 @@ from verified.arithmetic.rationals import Indices, Objects, Rationals, entries_o
 from verified.check.evidence import Direction, require
 from verified.check.optimum.exact_optimizer import LONGEST_BASIS, workable_block
 from verified.check.optimum.reference import checked_indices
-from verified.problem.quadratic import Quadratic
+from verified.problem.quadratic import Quadratic, separate_terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +56,9 @@ def proved_ray(problem: Quadratic, rows: Indices, direction: Direction) -> Objec
 
 
 def rise_along(problem: Quadratic, direction: Direction) -> fmpq:
-    """Return the slope of f along a proved ray, which is the same from every point. Otherwise return 0."""
+    """Return the slope of f far along a proved ray, which is the same from every point, or else 0."""
     ray = proved_ray(problem, np.arange(len(problem)), direction)
-    return fmpq(0) if ray is None else -sum(ray * problem.linear.exact(), fmpq(0))
+    return fmpq(0) if ray is None else separate_terms(problem.linear, problem.l1, Rationals.of_fractions(ray))
 
 
 def proved_cap(problem: Quadratic, rows: Indices, direction: Direction, point: Rationals) -> Cap | None:

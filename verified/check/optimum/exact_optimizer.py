@@ -1,12 +1,12 @@
 """An exact optimizer of a rational problem, from a reference that is nearly one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
 from flint import fmpq_mat
 
 from verified.arithmetic.rationals import Indices, Rationals, entries_of
 from verified.check.evidence import require
+from verified.check.optimum.kinks import is_free, sides_of
 from verified.check.optimum.optimality import Optimality
 from verified.check.optimum.reference import Reference, checked_indices
 from verified.problem.quadratic import Quadratic
@@ -17,7 +17,7 @@ _MOST_DIAGONAL_BITS, _MOST_BLOCK_BITS = 10**5, 10**7
 
 @dataclass(frozen=True, eq=False)
 class ExactOptimizer:
-    """An optimizer x° and its gradient, both in the user's units."""
+    """An optimizer x° and the reference's gradient there, both in the user's units."""
 
     point: Rationals
     gradient: Rationals
@@ -45,29 +45,24 @@ def exact_optimizer(reference: Reference, basis: tuple[int, ...]) -> ExactOptimi
     if block is None:
         return None
 
-    def gradient_at(point: Rationals) -> Rationals:
-        product = entries_of(problem.hessian.exact_times(point[:, None].matrix()))[:, 0]
-        return Rationals.of_fractions(product - problem.linear.exact())
-
     entries = reference.point.exact().copy()
     try:
-        step = block.solve(gradient_at(reference.point)[rows, None].matrix())
+        step = block.solve(problem.exact_gradient(reference.point, reference.linear)[rows, None].matrix())
     except ZeroDivisionError:
         return None
     entries[rows] -= entries_of(step)[:, 0]
     point = Rationals.of_fractions(entries)
-    gradient = gradient_at(point)
-    signs = gradient.compare(Rationals(np.zeros(len(problem))))
-    optimal = (
-        (signs == 0) | (signs > 0) & problem.box.on_lower(point) | (signs < 0) & problem.box.on_upper(point)
-    )
-    return ExactOptimizer(point, gradient) if problem.box.contains(point) and optimal.all() else None
+    smooth = problem.exact_gradient(point, problem.linear)
+    if not problem.is_optimal(point, smooth):
+        return None
+    return ExactOptimizer(point, smooth - (reference.linear - problem.linear))
 
 
 def exact_margins(reference: Reference, optimizer: ExactOptimizer) -> Optimality:
     """Enclose g* and f* from an exact optimizer."""
-    box = reference.problem.box
+    kinks = reference.kinks
     gradient = reference.hessian.inverse_scale * optimizer.gradient
-    excess = (gradient + reference.gradient).dot(reference.scale * (reference.point - optimizer.point)) * 0.5
-    interior = not np.any(box.on_lower(optimizer.point) | box.on_upper(optimizer.point))
-    return Optimality(gradient.lower(), gradient.upper(), float(excess.upper()), interior)
+    smooth = (gradient + reference.gradient) * (reference.scale * (reference.point - optimizer.point))
+    excess = kinks.added(smooth, optimizer.point, -2.0).sum() * 0.5
+    interior = bool(is_free(sides_of(reference.problem, optimizer.point)).all())
+    return replace(Optimality.between(kinks, gradient, gradient, float(excess.upper())), interior=interior)

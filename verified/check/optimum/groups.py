@@ -22,14 +22,16 @@ _ARB = Arb(320)
 
 
 def duplicate_group(problem: Quadratic, members: tuple[int, ...]) -> Group | None:
-    """Return K = 1 if the coordinates have exactly the same row of Q and the same linear term."""
+    """Return K = 1 if the coordinates have exactly the same row of Q and linear term, and no kink."""
     rows = checked_indices(members, len(problem), "a duplicate group")
+    if problem.kinked[rows].any():
+        return None
     same_row = all(problem.hessian.same_row(members[0], other) for other in members[1:])
     return Group(rows, 1.0, alike=True) if same_row and len(set(problem.linear[rows].exact())) == 1 else None
 
 
 def dependent_group(problem: Quadratic, optimizer: ExactOptimizer, group: DependentGroup) -> Group | None:
-    """Return a proved K for coordinates of zero optimal gradient, or None."""
+    """Return a proved K for coordinates of zero optimal gradient and with no kink, or None."""
     members = checked_indices(group.members, len(problem), "a dependent group")
     basis = checked_indices(group.basis, len(problem), "a group's basis")
     longest = max(len(basis), len(group.push))
@@ -39,7 +41,7 @@ def dependent_group(problem: Quadratic, optimizer: ExactOptimizer, group: Depend
     inner, pinned = members[~is_pinned], members[is_pinned]
     if optimizer.gradient[members].nonzero().any() or len(group.push) != len(pinned):
         return None
-    if not np.isin(basis, inner).all():
+    if problem.kinked[members].any() or not np.isin(basis, inner).all():
         return None
     spread = _inner_constant(problem, optimizer.point, inner, basis, group)
     leak = _pinned_constant(problem, pinned, np.where(on_lower[pinned], 1, -1), basis, group.push)

@@ -10,12 +10,13 @@ from verified.check.optimum.reference import Reference
 
 
 def capped_growth(reference: Reference, known: Optimality, cap: Cap) -> Floats:
-    """Return ωᵢ = 1/(2q/βᵢ² + b/(βᵢmᵢ)) on the open coordinates that have a margin, from a cap at z."""
+    """Return ωᵢ = 1/(2q/βᵢ² + b/(βᵢmᵢ)) on the open coordinates held on their bound, from a cap at z."""
     enclose = reference.arithmetic.enclose
     slopes, energy = reference.hessian.inverse_scale * cap.slopes, enclose(cap.energy) * 2.0
     offset = (energy * known.excess).sqrt() + cap.offset  # the same cap, at an optimizer
     weights = (slopes * slopes / (energy + offset * slopes / known.margins)).lower()
-    return np.where((known.margins > 0) & ~reference.problem.box.bounded, np.maximum(weights, 0.0), 0.0)
+    on_bound = known.at_lower | known.at_upper
+    return np.where(on_bound & ~reference.problem.box.bounded, np.maximum(weights, 0.0), 0.0)
 
 
 def group_growth(reference: Reference, known: Optimality, group: Group) -> Floats:

@@ -1,6 +1,7 @@
 """A feasible reference point z, from which all other points are measured without cancellation."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from flint import fmpq
@@ -9,6 +10,7 @@ from verified.arithmetic.ball import Ball
 from verified.arithmetic.ladder import Ladder
 from verified.arithmetic.rationals import Floats, Indices, Mask, Rationals
 from verified.check.evidence import require
+from verified.check.optimum.kinks import Kinks, pieces_of, sides_of
 from verified.problem.quadratic import Quadratic
 
 
@@ -23,7 +25,10 @@ class Probe:
 
 
 class Reference:
-    """Encloses g(z) in the ladder's first arithmetic, and chosen rows of it more tightly on request."""
+    """Encloses g(z) in the ladder's first arithmetic, and chosen rows of it more tightly on request.
+
+    Every gradient here is that of f - φ, so it holds the slope of the ℓ₁ term at z. `kinks` has φ.
+    """
 
     def __init__(self, problem: Quadratic, point: Rationals, ladder: Ladder) -> None:
         require(problem.box.contains(point), "the reference is not a point of the box")
@@ -31,7 +36,11 @@ class Reference:
         self.arithmetic = ladder[0]
         self.hessian = problem.hessian.normalized(self.arithmetic)
         self.scale = self.hessian.scale
-        self._linear = self.hessian.inverse_scale * problem.linear
+        self.sides = sides_of(problem, point)
+        signs = pieces_of(self.sides)
+        self.kinks = Kinks(problem.kinked, self.hessian.inverse_scale * problem.l1, signs, self.scale)
+        self.linear = problem.linear_on(signs)
+        self._linear = self.hessian.inverse_scale * self.linear
         self.gradient = self.hessian.times(self.scale * point) - self._linear
         self._rung = np.zeros(len(problem), dtype=np.intp)
 
@@ -41,7 +50,7 @@ class Reference:
         if rung >= min(len(self.ladder), 3):
             return False
         rows = rows[self._rung[rows] < rung]
-        tight = self.problem.hessian.times(self.ladder[rung], rows, self.point) - self.problem.linear[rows]
+        tight = self.problem.hessian.times(self.ladder[rung], rows, self.point) - self.linear[rows]
         source = np.arange(len(self.problem))
         source[rows] = len(source) + np.arange(len(rows))
         self.gradient = self.arithmetic.join([self.gradient, self.hessian.inverse_scale[rows] * tight])[
@@ -61,6 +70,17 @@ class Reference:
         """Enclose f(z), with the constant of the stated problem."""
         return (self.gradient - self._linear).dot(self.scale * self.point) * 0.5 + self.problem.constant
 
+    @cached_property
+    def extent(self) -> Floats:
+        """Upper bounds, possibly infinite, on each normalized |xᵢ| where f(x) <= f(z)."""
+        return self.confined(self.objective())
+
+    def confined(self, objective: Ball) -> Floats:
+        """Return upper bounds, possibly infinite, on each normalized |xᵢ| where f(x) <= `objective`."""
+        if not self.problem.confinement > 0:
+            return np.full(len(self.problem), np.inf)
+        return (self.scale * objective / self.problem.confinement).upper()
+
     def itself(self) -> Probe:
         zeros = self.arithmetic.enclose(np.zeros(len(self.problem)))
         return Probe(self.point, zeros, self.gradient, self.arithmetic.enclose(fmpq(0)))
@@ -70,7 +90,8 @@ class Reference:
         require(point.shape == self.point.shape, f"a point has {len(point)} entries, not {len(self.point)}")
         offset = self.scale * (point - self.point)
         gradient = self.gradient + self.hessian.times(offset)
-        return Probe(point, offset, gradient, (gradient + self.gradient).dot(offset) * 0.5)
+        twice = self.kinks.added((gradient + self.gradient) * offset, point, 2.0)
+        return Probe(point, offset, gradient, twice.sum() * 0.5)
 
     def widths(self) -> Floats:
         """Return upper bounds, possibly infinite, on the normalized side lengths r."""
@@ -81,13 +102,6 @@ class Reference:
         """Enclose the normalized distances of a point above its lower and below its upper bounds."""
         box = self.problem.box
         return self.scale * (point - box.lower), self.scale * (box.upper - point)
-
-
-def unexplained(gradient: Ball, on_lower: Mask, on_upper: Mask) -> Floats:
-    """Return ρ with gᵢ·(vᵢ - xᵢ) >= -ρᵢ|vᵢ - xᵢ| for all feasible v, where x lies on the bounds marked."""
-    pushes_down = np.where(on_lower, 0.0, gradient.upper())
-    pushes_up = np.where(on_upper, 0.0, -gradient.lower())
-    return np.maximum(np.maximum(pushes_down, pushes_up), 0.0)
 
 
 def checked_indices(indices: tuple[int, ...] | Indices, size: int, name: str) -> Indices:

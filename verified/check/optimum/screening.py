@@ -49,14 +49,14 @@ def screen(reference: Reference, known: Optimality, screening: Screening) -> Opt
 def face_ranges(reference: Reference, known: Optimality) -> Optimality:
     """Return the range of each gradient component over the proved face."""
     box, hessian = reference.problem.box, reference.hessian
-    loose = ~(known.at_lower | known.at_upper)
+    loose = known.margins == 0
     if not box.bounded[loose].all():
         return Optimality.unknown(len(box))
     below, above = reference.rooms(reference.point)
     half_width = ((below + above) * 0.5).where(loose)
-    to_centre = above.where(known.at_upper) - below.where(~known.at_upper) + half_width
+    to_centre = reference.scale * (known.stops(box).replaced(loose, box.lower) - reference.point) + half_width
     spread = hessian.coupling_times(half_width) + half_width
-    return Optimality.around(reference.gradient + hessian.times(to_centre), spread)
+    return Optimality.around(reference.kinks, reference.gradient + hessian.times(to_centre), spread)
 
 
 def dual_excess(reference: Reference, known: Optimality, vector: Probe) -> float:
@@ -69,9 +69,9 @@ def gap_regions(
 ) -> list[Region]:
     """Return the region β(u) of each feasible point, then the region E(x, v) of each auxiliary vector."""
     regions = []
+    stops = known.stops(reference.problem.box)
     for point in archive:
-        below, above = reference.rooms(point.point)
-        penalty = (below.where(known.at_lower) + above.where(known.at_upper)).dot(known.margins)
+        penalty = abs(reference.scale * (point.point - stops)).where(known.margins > 0).dot(known.margins)
         regions.append(Region(point, float((point.rise + known.excess - penalty).upper())))
     incumbent = reference.arithmetic.enclose(min(float(point.rise.upper()) for point in archive))
     for vector in auxiliary:
@@ -81,9 +81,8 @@ def gap_regions(
 
 def region_interval(reference: Reference, region: Region) -> Optimality:
     """Return |g*ᵢ - gᵢ(centre)| <= √(2·budget), by Cauchy–Schwarz and Hᵢᵢ = 1."""
-    return Optimality.around(
-        region.centre.gradient, (reference.arithmetic.enclose(region.budget) * 2.0).sqrt()
-    )
+    radius = (reference.arithmetic.enclose(region.budget) * 2.0).sqrt()
+    return Optimality.around(reference.kinks, region.centre.gradient, radius)
 
 
 def refined_interval(
@@ -102,6 +101,9 @@ def refined_interval(
             value += (change.dot(point.offset - region.centre.offset) * 0.5 - region.budget) * multiplier
             slope += change * multiplier
     bound = np.full(size, -math.inf)
-    bound[index] = (value - face_gap(reference, known, point.point, slope)).lower()
-    unknown = Optimality.unknown(size)
-    return replace(unknown, low=bound) if refinement.sign > 0 else replace(unknown, high=-bound)
+    bound[index] = (value - face_gap(reference, known, point.point, slope, linear=True)).lower()
+    known_end = reference.arithmetic.enclose(bound * refinement.sign)
+    open_end = reference.arithmetic.enclose(np.full(size, math.inf))
+    if refinement.sign > 0:
+        return Optimality.between(reference.kinks, known_end, open_end)
+    return Optimality.between(reference.kinks, open_end, known_end)

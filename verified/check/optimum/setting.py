@@ -29,7 +29,8 @@ _BLURRED = 1e-8
 class Setting:
     """Everything that the geometry evidence proves: margins, the optimum, the groups and the open sides.
 
-    A group that is not proved is None, and `notes` says what did not go through.
+    A group, the `face` or the exact `optimizer` that is not proved is None,
+    and `notes` says what did not go through.
     """
 
     def __init__(self, problem: Quadratic, geometry: Geometry, prover: Prover) -> None:
@@ -51,9 +52,11 @@ class Setting:
         # Fixed now, so that the optimum's enclosure does not depend on what else gets sharpened.
         self.objective = reference.objective()
         known, optimizer = Optimality.unknown(size), None
+        self.face = None
         if geometry.face is not None:
             on_face = face_margins(reference, prover, geometry.face, leader)
             known = on_face or self._without("the optimal face", known)
+            self.face = geometry.face if on_face else None
             if geometry.face.precise:
                 self.objective = reference.objective()
         if geometry.exact_basis is not None:
@@ -61,6 +64,7 @@ class Setting:
             known &= (
                 exact_margins(reference, optimizer) if optimizer else self._without("the optimizer", known)
             )
+        self.optimizer = optimizer
         self.groups += [
             dependent_group(problem, optimizer, group) if optimizer else None for group in geometry.dependent
         ]
@@ -95,6 +99,12 @@ class Setting:
     @cached_property
     def widths(self) -> Floats:
         return self.reference.widths()
+
+    def reach(self, gap: fmpq | None) -> Floats:
+        """Bound each |yᵢ - x*ᵢ| from above, without the margins, where Δ(y) <= gap (None: anywhere)."""
+        if gap is None:
+            return self.widths
+        return np.minimum(self.widths, self.reference.confined(self.objective * 2.0 + gap))
 
     @cached_property
     def diagonal_growth(self) -> Floats:

@@ -61,7 +61,8 @@ def resolvable_curvature(curvature: float, diagonal: Floats) -> float:
 def growth_weights(setting: Setting, level: Level) -> tuple[Floats, fmpq]:
     """Return w and c such that Δ(y) >= ½eᵀ(H + 2 diag w)e/c on the level, for the groups' optimizer y - e."""
     enclose, size = setting.arithmetic.enclose, len(setting.problem)
-    margins, reach = enclose(setting.optimality.margins), setting.widths
+    margins = enclose(setting.optimality.margins)
+    reach = setting.reach(level.high)
     if level.high is not None:
         reach = np.minimum(reach, (enclose(level.high) / margins).upper())
     weights = margins / reach

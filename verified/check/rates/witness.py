@@ -8,7 +8,8 @@ from flint import fmpq
 from verified.arithmetic.ball import Ball
 from verified.arithmetic.numbers import to_rational
 from verified.check.evidence import Witness, require
-from verified.check.optimum.reference import Probe, Reference, unexplained
+from verified.check.optimum.kinks import is_free, sides_of
+from verified.check.optimum.reference import Probe, Reference
 
 # Rounding may cost the bound this share before more bits are tried. It affects sharpness only.
 _AFFORDABLE_LOSS = 2e-3
@@ -33,16 +34,20 @@ class SweepEnclosure:
 
 def enclose_sweep(reference: Reference, start: Probe, witness: Witness) -> SweepEnclosure:
     """Enclose the sweep from x by the residual of a feasible guess ŷ, with no growth along the sweep."""
-    box, hessian = reference.problem.box, reference.hessian
+    hessian = reference.hessian
+    kinks = reference.kinks
     step = reference.scale * (witness.end - witness.start)
     # Without a step T plays no part, and a sparse problem need not form it.
     moves = witness.end.compare(witness.start).any()
     before, after = (hessian.lower_times(step), hessian.upper_times(step)) if moves else (step, step)
     slopes = start.gradient + step + before
-    residual = unexplained(slopes, box.on_lower(witness.end), box.on_upper(witness.end))
+    residual = kinks.unexplained(slopes, sides_of(reference.problem, witness.end))
     error = reference.arithmetic.enclose(residual).norm()
     allowance = error * (error + after.norm()) * 2.0
-    return SweepEnclosure(error * 2.0, (step * 0.5 - slopes).dot(step), allowance)
+    guessed = (step * 0.5 - slopes) * step
+    if moves:
+        guessed = kinks.added(kinks.added(guessed, witness.start), witness.end, -1.0)
+    return SweepEnclosure(error * 2.0, guessed.sum(), allowance)
 
 
 def slow_sweep(reference: Reference, witness: Witness) -> SlowSweep | None:
@@ -55,7 +60,7 @@ def slow_sweep(reference: Reference, witness: Witness) -> SlowSweep | None:
     require(box.contains(witness.end), "a witness does not end in the box")
     stands_still = not witness.end.compare(witness.start).any()
     require(stands_still or not reference.problem.shuffled, "a shuffled witness must end where it starts")
-    inside = np.flatnonzero(~(box.on_lower(witness.end) | box.on_upper(witness.end)))
+    inside = np.flatnonzero(is_free(sides_of(reference.problem, witness.end)))
     for _ in range(2):
         start = reference.probe(witness.start)
         sweep = enclose_sweep(reference, start, witness)

@@ -1,21 +1,23 @@
 """A bracket on the first n with Δₙ <= tolerance·Δ₀, from following the exact run (docs/counting.md)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from flint import fmpq
 
 from verified.arithmetic.numbers import to_rational
-from verified.arithmetic.rationals import Rationals, entries_of
+from verified.arithmetic.rationals import Rationals
 from verified.check.conclusions import Conclusions
 from verified.check.evidence import require
-from verified.check.optimum.reference import Reference, unexplained
+from verified.check.optimum.kinks import sides_of
+from verified.check.optimum.reference import Reference
 from verified.check.runs.budget import sweeps_between, sweeps_to_shrink
+from verified.check.runs.settling import Settling
 from verified.check.runs.step_choice import Pace
 from verified.check.runs.trajectory import Position, Trajectory
 from verified.check.runs.work_limit import MOST_WORK, Work, precise_cost
-from verified.problem.quadratic import Quadratic
+from verified.problem.quadratic import Quadratic, separate_terms
 from verified.progress import announce
 
 # Following ends once this many sweeps, plus as many as were proved above the goal, have left it in doubt.
@@ -27,11 +29,15 @@ _MOST_BITS = 4096  # in the distinct denominators of a start that is tested in r
 
 @dataclass(frozen=True)
 class Bracket:
-    """at_least <= n <= at_most. `followed` says that the upper end was reached, and needs no rate."""
+    """at_least <= n <= at_most. `followed` says that the upper end was reached, and needs no rate.
+
+    No sweep after the first `final_after` changes the sign of a selectable coordinate. None says nothing.
+    """
 
     at_least: int
     at_most: int | None
     followed: bool = False
+    final_after: int | None = None
 
 
 def sweep_count(
@@ -47,7 +53,9 @@ def sweep_count(
     start = box.clip(Rationals(np.zeros(len(box)))) if start is None else start
     require(box.contains(start), "the count's start is not a point of the box")
     aside, point = gap_set_aside(problem, start), start[problem.kept]
-    solved, spending = Bracket(int(aside > 0), int(aside > 0), followed=True), Work(work)
+    spending = Work(work)
+    needed = int(aside > 0)
+    solved = Bracket(needed, needed, followed=True, final_after=needed if problem.selects else None)
     if found.reference is None:
         return solved
     # A fresh one, so that the result does not depend on which rows an earlier search has sharpened.
@@ -58,41 +66,47 @@ def sweep_count(
     if not (found.excess < math.inf or found.bounds):  # without an optimizer there are no gaps
         return Bracket(0, budget)
     with np.errstate(all="ignore"):
-        bracket = _follow(found, Trajectory(reference, spending, room), point, tolerance, aside)
+        pace = Pace(Trajectory(reference, spending, room))
+        settling = Settling(pace, found.signs, found.excess)
+        bracket = _follow(found, pace, settling, point, tolerance, aside)
+        bracket = replace(bracket, final_after=settling.final_after())
     if budget is None or (bracket.at_most is not None and bracket.at_most <= budget):
         return bracket
-    return Bracket(bracket.at_least, budget)
+    return replace(bracket, at_most=budget, followed=False)
 
 
 def gap_set_aside(problem: Quadratic, start: Rationals) -> fmpq:
     """Return what the coordinates set aside add to Δ₀. The first sweep removes it."""
-    box, rows = problem.stated_box, problem.aside_lower | problem.aside_upper
-    best = box.lower[rows].replaced(problem.aside_upper[rows], box.upper[rows])
-    return sum(problem.stated_linear[rows].exact() * (best - start[rows]).exact(), fmpq(0))
+    box = problem.stated_box
+    rows = np.delete(np.arange(len(box)), problem.kept)
+    best = Rationals.zeros(len(box)).replaced(problem.aside_lower, box.lower)
+    best = best.replaced(problem.aside_upper, box.upper)
+    linear = problem.stated_linear[rows]
+    l1 = problem.stated_l1[rows]
+    return separate_terms(linear, l1, start[rows]) - separate_terms(linear, l1, best[rows])
 
 
 def _is_optimal(reference: Reference, point: Rationals, work: Work) -> bool:
-    """Return True only if the gradient at a feasible point presses on its bounds and is 0 elsewhere."""
+    """Return True only if f falls along no coordinate from a feasible point."""
     problem, probe = reference.problem, reference.probe(point)
-    on_lower, on_upper = problem.box.on_lower(point), problem.box.on_upper(point)
-    if not unexplained(probe.gradient, on_lower, on_upper).any():
+    if not reference.kinks.unexplained(probe.gradient, sides_of(problem, point)).any():
         return True
     if probe.rise.lower() > 0 or not problem.hessian.gram.rational:
         return False
     bits = sum(each.bit_length() for each in {entry.q for entry in point.exact()})
     if bits > _MOST_BITS or not work.pay(precise_cost(problem, len(problem))):
         return False
-    slopes = entries_of(problem.hessian.exact_times(point[:, None].matrix()))[:, 0] - problem.linear.exact()
-    return bool(np.all((on_lower | (slopes <= 0)) & (on_upper | (slopes >= 0))))
+    return problem.is_optimal(point, problem.exact_gradient(point, problem.linear))
 
 
 def _follow(
-    found: Conclusions, trajectory: Trajectory, point: Rationals, tolerance: fmpq, aside: fmpq
+    found: Conclusions, pace: Pace, settling: Settling, point: Rationals, tolerance: fmpq, aside: fmpq
 ) -> Bracket:
     """Bracket the count from a reduced start, for a tolerance t.
 
     Δₙ - tΔ₀ = riseₙ - t·(rise₀ + aside) + (1 - t)·(f(z) - f*), and the last factor lies in [0, excess].
     """
+    trajectory = pace.trajectory
     gauge = trajectory.precise if len(point) <= _MOST_GAUGED else trajectory
 
     def rise(position: Position) -> tuple[fmpq, fmpq] | None:
@@ -110,7 +124,8 @@ def _follow(
     )
     at = trajectory.start(point)
     at_least, best = int(first[0] + aside > 0), (first[1], 0)
-    pace, passed, news = Pace(trajectory), 0, 0.0
+    passed = 0
+    news = 0.0
     while at.sweeps <= 2 * at_least + _PATIENCE:
         if trajectory.work.spent >= news:
             announce(f"following the run: sweep {at.sweeps + 1:,}")
@@ -123,9 +138,11 @@ def _follow(
         above, below = ends[0] > high_goal, excess is not None and ends[1] + excess <= low_goal
         if later.sweeps > at.sweeps + 1 and (below or (not above and at_least > at.sweeps)):
             passed = later.sweeps  # an end of the bracket lies within this step, so try half of it
-        elif below:
+            continue
+        settling.observe(at, later)
+        if below:
             return Bracket(at_least, later.sweeps, followed=True)
-        elif above:
+        if above:
             at, at_least, best = later, later.sweeps + 1, min(best, (ends[1], later.sweeps))
         elif ends[1] > 2 * max(best[0], high_goal):  # the enclosure has outgrown the gap
             break

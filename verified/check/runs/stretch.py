@@ -12,6 +12,7 @@ from verified.arithmetic.arb_ball import Arb
 from verified.arithmetic.ball import Ball
 from verified.arithmetic.normwise import centred
 from verified.arithmetic.rationals import Floats
+from verified.check.optimum.kinks import is_free, pieces_of
 from verified.check.runs.approx_run import approx_path, approx_solution
 from verified.check.runs.ellipsoid import Ellipsoid
 from verified.check.runs.trajectory import Position, Trajectory
@@ -61,6 +62,7 @@ class Stretch:
         self.trajectory, self.pattern, self.sides = trajectory, first.pattern, first.sides
         self.free, self.arithmetic = first.pattern.free, trajectory.arithmetic
         self._root = self.arithmetic.enclose(float(len(self.free))).sqrt()
+        self._pieces = pieces_of(self.sides)
         self._squarings = 0
 
     def leap_cost(self, doublings: int) -> float:
@@ -70,7 +72,8 @@ class Stretch:
         """Take up to `most` sweeps by checking the residuals of a float path, all in one product."""
         if not self.trajectory.work.pay(walk_cost(len(self.sides), len(self.free), most)):
             return None
-        step = -approx_solution(self.pattern.block.approx(), at.gradient.approx()[self.free])
+        slopes = self.trajectory.kinks.along(at.gradient, self._pieces)
+        step = -approx_solution(self.pattern.block.approx(), slopes.approx()[self.free])
         points = self.arithmetic.enclose(approx_path(self.pattern.matrix, step, most))
         return self._along(at, Path(list(range(1, most + 1)), points[:, :-1], points[:, 1:]), exact=False)
 
@@ -107,12 +110,12 @@ class Stretch:
 
     @cached_property
     def _precise(self) -> tuple[Ball, Ball, Powers, Ball]:
-        """H and (I + T)⁻¹ on F, the powers of the sweep's map, and g on F where the offset on F is 0."""
+        """H and (I + T)⁻¹ on F, the powers of the sweep's map, and f's slopes on F where its offset is 0."""
         reference, free = self.trajectory.reference, self.free
         problem, hessian = reference.problem, reference.problem.hessian.normalized(_PRECISE)
-        point = reference.point.replaced(self.sides < 0, problem.box.lower)
-        point = point.replaced(self.sides > 0, problem.box.upper)
-        pull = (problem.hessian.times(_PRECISE, free, point) - problem.linear[free]) / hessian.scale[free]
+        point = self.trajectory.held_values(self.sides)
+        linear = problem.linear_on(self._pieces)
+        pull = (problem.hessian.times(_PRECISE, free, point) - linear[free]) / hessian.scale[free]
         block, above = hessian.block(free, free), free[:, None] < free
         solver = _unit_lower_inverse(block.where(~above))
         return block, solver, Powers(-(solver @ block.where(above))), pull
@@ -121,12 +124,14 @@ class Stretch:
         """Go to the last column up to which the exact run is proved to keep the pattern.
 
         An `exact` path encloses the unclipped run. Any other has every sweep, and errs by its residuals.
+        After each of these sweeps the free coordinates lie strictly inside their pieces.
         """
         trajectory, pattern, free, enclose = self.trajectory, self.pattern, self.free, self.arithmetic.enclose
         assert np.array_equal(at.sides, self.sides)
         steps = path.ends - path.starts
         slopes = at.gradient[:, None] + pattern.rows.T @ path.starts + pattern.lower @ steps
-        residuals = slopes[free].T.norm().where(np.array(not exact)) * trajectory.room
+        on_pieces = trajectory.kinks.along(slopes, self._pieces)
+        residuals = on_pieces[free].T.norm().where(np.array(not exact)) * trajectory.room
         roots = enclose(np.array(path.sweeps, dtype=np.float64)).sqrt()
         total = enclose(np.tri(len(roots))) @ residuals
         energy = at.error.energy(pattern.block) + total
@@ -134,10 +139,9 @@ class Stretch:
         slack = energy + (energy + total) * self._root
 
         ends = path.ends + at.centre[free, None]
-        room = trajectory.rooms(free, ends).min(axis=0)
-        pressing = (slopes * -self.sides[:, None].astype(np.float64)).lower()
-        pressing = pressing[self.sides != 0].min(axis=0, initial=np.inf)
-        holds = _with_previous(room) >= (distance + path.bend).upper()
+        room = trajectory.rooms(self.sides, free, ends).min(axis=0)
+        pressing = trajectory.kinks.depths(slopes, self.sides)[~is_free(self.sides)].min(axis=0, initial=np.inf)
+        holds = _with_previous(room) > (distance + path.bend).upper()
         holds &= _with_previous(pressing) >= (slack + path.turn).upper()
         last = int(np.argmin(np.append(holds, False))) - 1
         while last > 0:
