@@ -184,7 +184,9 @@ class ExactProblem:
     def _is_optimal(self, point: Sequence[Fraction]) -> bool:
         return all(self._updated(i, value, self._slope(i, point)) == value for i, value in enumerate(point))
 
-    def _updated(self, i: int, value: Fraction, slope: Fraction, curvature: Fraction = Fraction(1)) -> Fraction:
+    def _updated(
+        self, i: int, value: Fraction, slope: Fraction, curvature: Fraction = Fraction(1)
+    ) -> Fraction:
         """Take a step of 1/curvature down the slope, then a soft threshold, then the clip."""
         target = value - slope / curvature
         threshold = self.l1[i] / curvature

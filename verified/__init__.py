@@ -22,6 +22,7 @@ __all__ = [
     "dataset",
     "from_estimator",
     "from_file",
+    "lasso",
     "load",
     "quadratic",
     "svm",
@@ -37,6 +38,7 @@ _MODULES = {
     "dataset": "problem",
     "from_estimator": "from_estimator",
     "from_file": "problem",
+    "lasso": "problem",
     "load": "certificate",
     "quadratic": "problem",
     "svm": "problem",
@@ -47,7 +49,7 @@ if TYPE_CHECKING:
     from verified.api.certify_model import certify_model
     from verified.api.from_estimator import from_estimator
     from verified.api.model_comparison import ModelComparison
-    from verified.api.problem import Problem, dataset, from_file, quadratic, svm
+    from verified.api.problem import Problem, dataset, from_file, lasso, quadratic, svm
     from verified.api.verdict import Verdict
 else:
 

@@ -191,6 +191,29 @@ class Certificate(Shown):
     at_zero, at_C = at_lower, at_upper  # an SVM's names for them
 
     @property
+    def signs(self) -> dict[int, int]:
+        """For a rate with an ℓ₁ term, the sign (1, -1 or 0) of each coordinate that has one at every optimizer."""
+        claim = self._of_rate("signs")
+        groups = [] if claim is None else [(claim.positive, 1), (claim.negative, -1), (claim.zero, 0)]
+        return dict(sorted((coordinate, sign) for coordinates, sign in groups for coordinate in coordinates))
+
+    @property
+    def selected(self) -> list[int]:
+        """The coordinates, from 0, that `signs` shows to be nonzero at every optimizer."""
+        return [coordinate for coordinate, sign in self.signs.items() if sign]
+
+    @property
+    def excluded(self) -> list[int]:
+        """The coordinates, from 0, that `signs` shows to be 0 at every optimizer."""
+        return [coordinate for coordinate, sign in self.signs.items() if not sign]
+
+    @property
+    def final_after(self) -> int | None:
+        """After so many sweeps, the run of `count` has the selected features, and their signs, for good."""
+        claim = self._of_rate("count")
+        return None if claim is None else claim.final_after
+
+    @property
     def sublevel(self) -> Sublevel | None:
         """A decrease that holds for every start with at most that gap."""
         claim = self._of_rate("sublevel")

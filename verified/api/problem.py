@@ -10,19 +10,27 @@ from verified.api.certificate import Certificate
 from verified.api.issuing import signer_for
 from verified.api.rate_request import IssuedRate, check_request, make_request, reference_points
 from verified.api.showing import Progress, Shown, showing_progress
-from verified.api.statement import Statement, state_arrays, state_dataset, state_file, state_quadratic
+from verified.api.statement import (
+    Statement,
+    state_arrays,
+    state_dataset,
+    state_file,
+    state_lasso,
+    state_quadratic,
+)
 from verified.api.supplied import StatedData
 from verified.api.svm_options import SvmOptions
 from verified.api.values import FilePath, Number, checked_mode, names, sweep_order
 from verified.certificate.problem_json import Data
-from verified.data.arrays import faithful
+from verified.data.arrays import check_alignment, faithful
+from verified.data.observations import observations_from_arrays
 from verified.data.options import ReadOptions
 from verified.problem.box import BoxProblem
 from verified.report.rows import Section
 
 
 class Problem(Shown, StatedData):
-    """An exact problem, from `svm`, `dataset`, `from_file`, `from_estimator` or `quadratic`.
+    """An exact problem, from `svm`, `dataset`, `from_file`, `from_estimator`, `lasso` or `quadratic`.
 
     Its length is the number of examples, or of coordinates. Printing it shows how the data were read.
 
@@ -235,6 +243,42 @@ def from_file(
     return Problem(state_file(Path(path), reading, options))
 
 
+def lasso(
+    X: object,
+    y: object,
+    alpha: Number = 1,
+    l1_ratio: Number = 1,
+    fit_intercept: bool = True,
+    positive: bool = False,
+    sample_weight: ArrayLike | None = None,
+    order: Literal["file", "shuffled", "any"] | ArrayLike = "file",
+) -> Problem:
+    """State the problem of scikit-learn's Lasso or ElasticNet, whose coordinates are the coefficients w.
+
+    f(w) = ½Σsₖ(xₖᵀw + b − yₖ)² + W·alpha·(l1_ratio·‖w‖₁ + ½(1 − l1_ratio)‖w‖²), where W = Σsₖ and b is
+    the best intercept for w. That is W times scikit-learn's objective, and it has the same sweeps.
+
+    Args:
+        X: one row for each example, as an array, nested lists, a sparse matrix or a data frame.
+        y: one number for each row.
+        alpha (1): the strength of the penalty. With 0 and `positive`, this is non-negative least squares.
+        l1_ratio (1): the share of the penalty that is ℓ₁, from 0 to 1.
+        fit_intercept (True): centre the columns and the targets, exactly.
+        positive (False): keep the coefficients at 0 or above.
+        sample_weight (None): the weights sₖ, which are otherwise 1.
+        order ("file"): how a sweep visits the features: as in the data, which scikit-learn does, or
+            "shuffled", "any" or a permutation, as in `svm`.
+
+    >>> X = [[1, 2, 0], [2, 1, 1], [3, 5, 0], [4, 3, 1], [5, 4, 0]]
+    >>> certificate = verified.lasso(X, [2, 3, 8, 8, 11], alpha="0.5").certify(count=True)
+    >>> certificate.selected, certificate.excluded
+    ([0, 1], [2])
+    """
+    check_alignment(X, sample_weight, "sample weights")
+    loaded = observations_from_arrays(X, y)
+    return Problem(state_lasso(loaded, alpha, l1_ratio, fit_intercept, positive, sample_weight, order))
+
+
 def quadratic(
     Q: object = None,
     *,
@@ -243,10 +287,11 @@ def quadratic(
     lower: object = 0,
     factor: object = None,
     ridge: object = 0,
+    l1: object = 0,
     order: Literal["file", "shuffled", "any"] | ArrayLike = "file",
     symmetrize: bool = False,
 ) -> Problem:
-    """State the problem min ½xᵀ(Q + diag ridge)x − aᵀx on lower ≤ x ≤ upper.
+    """State the problem min ½xᵀ(Q + diag ridge)x − aᵀx + Σl1ᵢ|xᵢ| on lower ≤ x ≤ upper.
 
     One number stands for every coordinate, and None or an infinity for no bound.
 
@@ -256,12 +301,13 @@ def quadratic(
         upper, lower (0): the bounds.
         factor (None): in place of Q, a matrix with Q = factor·factorᵀ.
         ridge (0): added to the diagonal.
+        l1 (0): the weights of the ℓ₁ term. An update is then a soft threshold and a clip.
         order ("file"): or "shuffled", "any" or a permutation, as in `svm`.
         symmetrize (False): take exactly (Q + Qᵀ)/2 for Q.
 
     >>> verified.quadratic([[2, 1], [1, 2]], a=[3, 3], upper=None).certify().solution.round(6).tolist()
     [1.0, 1.0]
     """
-    given = {"Q": Q, "factor": factor, "a": a, "lower": lower, "upper": upper, "ridge": ridge}
+    given = {"Q": Q, "factor": factor, "a": a, "lower": lower, "upper": upper, "ridge": ridge, "l1": l1}
     arrays = {name: faithful(values, name) for name, values in given.items()}
     return Problem(state_quadratic(BoxProblem.of(**arrays, order=sweep_order(order)), symmetrize))

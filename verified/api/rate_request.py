@@ -18,7 +18,7 @@ from verified.progress import announce
 from verified.propose.request import Request
 from verified.propose.runs.descent import MeasuredRun, measured_run
 from verified.report.rate_claims import BOUND_NAMES
-from verified.report.remarks import measured_section, slowness_section
+from verified.report.remarks import measured_section, names_section, slowness_section
 from verified.report.rows import Row, Section
 
 
@@ -103,6 +103,8 @@ class IssuedRate:
         statement = self.statement
         slowness = self.proof.slowness
         sections = []
+        if statement.names and self.proof.claims.signs is not None:
+            sections += names_section(self.proof.claims.signs, statement.names)
         if missing := list(self._asked_in_vain()):
             sections.append(Section("", [Row("Not proved", "; ".join(missing))]))
         if self.measured is not None:
@@ -125,3 +127,5 @@ class IssuedRate:
             yield "a sweep budget"
         if request.count and claims.count is None:
             yield "a count of the run's sweeps"
+        elif claims.count is not None and claims.signs is not None and claims.count.final_after is None:
+            yield "a sweep after which the selection is final"

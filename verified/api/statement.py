@@ -5,9 +5,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from verified.api.svm_options import SvmOptions, exact_svm
 from verified.api.values import sweep_order
-from verified.arithmetic.sparse import SparseRationals
+from verified.api.weights import sample_weights
+from verified.arithmetic.rationals import Rationals
+from verified.arithmetic.sparse import SparseRationals, Table
 from verified.certificate.kinds import RATE
 from verified.certificate.problem_json import Data, RateProblem, Source, encode_problem, is_stream
 from verified.data.arguments import number
@@ -16,10 +20,12 @@ from verified.data.files import read_examples
 from verified.data.loaded import LoadedExamples
 from verified.data.messages import counted
 from verified.data.named import canonical_name, load_dataset
+from verified.data.observations import LoadedObservations
 from verified.data.options import ReadOptions
 from verified.data.quadratic_files import read_quadratic, with_symmetric_matrix
 from verified.errors import InputError
 from verified.problem.box import BoxProblem
+from verified.problem.lasso import LassoProblem
 from verified.problem.svm import Svm
 from verified.report.problem import problem_rows
 from verified.report.rows import Row
@@ -30,7 +36,10 @@ SMALL_PROBLEM, SMALL_ARRAYS = 10_000, 1_000_000  # numbers, up to which the data
 
 @dataclass(frozen=True, eq=False)
 class Statement:
-    """`rows` gives each coordinate's row in the user's data. `embed` is what happens unless the user says."""
+    """`rows` gives each coordinate's row in the user's data. `embed` is what happens unless the user says.
+
+    A Lasso's coordinates are its features, which may have `names`.
+    """
 
     exact: RateProblem
     name: str
@@ -39,6 +48,7 @@ class Statement:
     source: Source = field(default_factory=Source)
     notes: tuple[Text, ...] = ()
     path: Path | None = None
+    names: tuple[str, ...] = ()
 
     @property
     def data(self) -> Data:
@@ -60,15 +70,21 @@ class Statement:
 
     def data_row(self) -> Row:
         size = counted(len(self.exact), "coordinate")
-        if isinstance(self.exact, Svm):
-            examples, features = self.exact.matrix.data.features.shape
+        if not isinstance(self.exact, BoxProblem):
+            examples, features = _table(self.exact).shape
             size = f"{counted(examples, 'example')} × {counted(features, 'feature')}"
         return Row("Data", f"{self.name}, {size}", self.notes)
 
 
+def _table(problem: RateProblem) -> Table:
+    if isinstance(problem, Svm):
+        return problem.matrix.data.features
+    return problem.data.features if isinstance(problem, LassoProblem) else problem.matrix
+
+
 def count_numbers(problem: RateProblem) -> int:
     """Count what embedding would write. A sparse entry comes with its column's number."""
-    table = problem.matrix.data.features if isinstance(problem, Svm) else problem.matrix
+    table = _table(problem)
     return table.stored * (2 if isinstance(table, SparseRationals) else 1)
 
 
@@ -115,6 +131,36 @@ def state_quadratic_file(path: Path, ridge: object, order: object, symmetrize: b
     problem = replace(BoxProblem.of(**arguments), shift=number("ridge", ridge), order=sweep_order(order))
     statement = state_quadratic(problem, symmetrize)
     return in_file(statement, path, statement.source.reading, count_numbers(problem) <= SMALL_PROBLEM)
+
+
+def state_lasso(
+    loaded: LoadedObservations,
+    alpha: object,
+    l1_ratio: object = 1,
+    fit_intercept: object = True,
+    positive: object = False,
+    sample_weight: object = None,
+    order: object = "file",
+) -> Statement:
+    problem = LassoProblem(
+        loaded.observations,
+        number("alpha", alpha),
+        number("the l1 ratio", l1_ratio),
+        _switch("fit_intercept", fit_intercept),
+        _switch("positive", positive),
+        None if sample_weight is None else Rationals.of_fractions(sample_weights(loaded, sample_weight)),
+        sweep_order(order),
+    )
+    embed = count_numbers(problem) <= SMALL_ARRAYS
+    return Statement(
+        problem, "arrays", tuple(range(len(problem))), embed, notes=loaded.notes, names=loaded.names
+    )
+
+
+def _switch(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False")
+    return bool(value)
 
 
 def in_file(statement: Statement, path: Path, reading: ReadOptions, embed: bool) -> Statement:

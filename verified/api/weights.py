@@ -12,6 +12,7 @@ from verified.data.cells import unquoted
 from verified.data.labels import class_key
 from verified.data.loaded import LoadedExamples
 from verified.data.messages import counted, quoted
+from verified.data.observations import LoadedObservations
 from verified.errors import InputError
 
 _SIGNS = (-1, 1)  # in the order of the class names
@@ -34,7 +35,7 @@ def example_weights(loaded: LoadedExamples, class_weight: object, sample_weight:
     return None if all(weight == 1 for weight in weights) else Rationals.of_fractions(weights)
 
 
-def sample_weights(loaded: LoadedExamples, given: object) -> Objects:
+def sample_weights(loaded: LoadedExamples | LoadedObservations, given: object) -> Objects:
     """Return the weights of the examples kept, from one weight for each row of the data."""
     if given is None:
         return Rationals.full(len(loaded.rows), fmpq(1)).exact()

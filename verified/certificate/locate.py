@@ -17,12 +17,17 @@ from verified.check.evidence import require
 from verified.data.files import read_examples
 from verified.data.messages import Fixable
 from verified.data.named import DIGESTS, load_dataset
+from verified.data.observations import read_observations
 from verified.data.options import SWITCHES, ReadOptions
 from verified.data.quadratic_files import read_quadratic, with_symmetric_matrix
 from verified.data.rounded import rounding_cause
 from verified.errors import InputError
 from verified.problem.box import BoxProblem
+from verified.problem.examples import Examples
+from verified.problem.lasso import Observations
 from verified.wording import Option
+
+_DATA_OF_KIND = {"svm": Examples, "box": BoxProblem, "lasso": Observations}
 
 
 class DataUnavailable(InputError):
@@ -49,15 +54,16 @@ def stated_problem(stated: dict[str, Any], folder: Path | None, given: Path | Da
         stated_problem(stated, folder, None)  # what a reader sees must be the same data
     mismatched = []
     for data in candidates:
-        require(
-            isinstance(data, BoxProblem) == (stated["kind"] == "box"),
-            "the data are of another kind of problem",
-        )
+        require(isinstance(data, _DATA_OF_KIND[stated["kind"]]), "the data are of another kind of problem")
         problem = decode_problem(stated, data)
         if problem.digest == described["sha256"]:
             require(
                 len(problem) == described["rows"],
                 f"the data have {len(problem)} rows, not {described['rows']}",
+            )
+            has_l1 = isinstance(problem, BoxProblem) and problem.l1 is not None
+            require(
+                has_l1 == ("l1" in stated), "the problem must state l1 exactly if its data have an l1 term"
             )
             return problem
         mismatched.append(data)
@@ -119,6 +125,8 @@ def _read(stated: dict[str, Any], path: Path, reading: ReadOptions) -> Data:
         problem = BoxProblem.of(**arguments)
         return with_symmetric_matrix(problem, []) if reading.symmetrize else problem
     try:
+        if stated["kind"] == "lasso":
+            return read_observations(path, reading).observations
         return read_examples(path, reading).examples
     except Fixable as error:  # an audit takes no reading flags
         raise error.without_advice() from None

@@ -26,7 +26,7 @@ def file_rows(stated: dict[str, Any], folder: Path | None, given: object) -> tup
     """
     described, recorded = stated["data"], stated["data"].get("reading", {})
     leaves_out = len(recorded.get("classes", ())) == 2 or recorded.get("drop_incomplete")
-    if "file" not in described or not leaves_out:
+    if "file" not in described or not leaves_out or stated["kind"] == "lasso":  # its coordinates are columns
         return tuple(range(min(described["rows"], MAX_ROWS)))
     for path in [given, None] if isinstance(given, Path) else [None]:
         with suppress(InputError):

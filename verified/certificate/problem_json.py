@@ -14,12 +14,13 @@ from verified.data.options import ReadOptions
 from verified.errors import InputError
 from verified.problem.box import BoxProblem
 from verified.problem.examples import Examples
+from verified.problem.lasso import LassoProblem, Observations
 from verified.problem.losses import loss_named
 from verified.problem.quadratic import Order
 from verified.problem.svm import Kernel, KernelMatrix, Svm
 
-RateProblem = Svm | BoxProblem
-Data = Examples | BoxProblem
+RateProblem = Svm | BoxProblem | LassoProblem
+Data = Examples | BoxProblem | Observations
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,27 @@ def encode_problem(problem: RateProblem, source: Source, embed: bool) -> dict[st
         data["embedded"] = _encode_data(problem)
     data |= encode_source(source, embed)
     if isinstance(problem, BoxProblem):
-        return {"kind": "box", "ridge": encode(problem.shift), "order": encode(problem.order), "data": data}
-    matrix = problem.matrix
+        kinks = {} if problem.l1 is None else {"l1": True}
+        return {
+            "kind": "box",
+            "ridge": encode(problem.shift),
+            **kinks,
+            "order": encode(problem.order),
+            "data": data,
+        }
     weights = {} if problem.weights is None else {"weights": encode(problem.weights)}
+    if isinstance(problem, LassoProblem):
+        return {
+            "kind": "lasso",
+            "alpha": encode(problem.alpha),
+            "l1_ratio": encode(problem.l1_ratio),
+            "fit_intercept": problem.fit_intercept,
+            "positive": problem.positive,
+            "order": encode(problem.order),
+            **weights,
+            "data": data,
+        }
+    matrix = problem.matrix
     return {
         "kind": "svm",
         "kernel": encode_kernel(matrix.kernel),
@@ -88,16 +107,19 @@ def _encode_data(problem: RateProblem) -> dict[str, Any]:
             "labels": problem.matrix.data.labels.tolist(),
             "features": encode_features(problem.matrix.data.features),
         }
+    if isinstance(problem, LassoProblem):
+        return {"targets": encode(problem.data.targets), "features": encode_features(problem.data.features)}
     box = problem.box
     sides = {"lower": (box.lower, box.has_lower), "upper": (box.upper, box.has_upper)}
     return {
-        "factor" if problem.factored else "Q": encode(problem.matrix),
+        "factor" if problem.factored else "Q": encode_features(problem.matrix),
         "a": encode(problem.linear),
         **{
             name: [entry if finite else None for entry, finite in zip(encode(side), present, strict=True)]
             for name, (side, present) in sides.items()
         },
         **({"ridge": encode(problem.ridge)} if problem.ridge.nonzero().any() else {}),
+        **({} if problem.l1 is None else {"l1": encode(problem.l1)}),
     }
 
 
@@ -125,7 +147,7 @@ def decode_features(data: Any) -> Table:
 
 def decode_source(stated: dict[str, Any]) -> Source:
     data = stated["data"]
-    precomputed = stated["kind"] != "box" and stated["kernel"]["name"] == "precomputed"
+    precomputed = stated["kind"] not in ("box", "lasso") and stated["kernel"]["name"] == "precomputed"
     return Source(
         data.get("dataset"),
         data.get("file"),
@@ -137,8 +159,10 @@ def decode_embedded(stated: dict[str, Any]) -> Data:
     embedded = stated["data"]["embedded"]
     if stated["kind"] == "svm":
         return Examples(decode_features(embedded["features"]), np.array(embedded["labels"], dtype=np.int8))
+    if stated["kind"] == "lasso":
+        return Observations(decode_features(embedded["features"]), decode_array(embedded["targets"]))
     arguments: dict[str, Any] = {
-        name: x if name in ("lower", "upper") else decode_array(x) for name, x in embedded.items()
+        name: x if name in ("lower", "upper") else decode_features(x) for name, x in embedded.items()
     }
     return BoxProblem.of(**arguments)
 
@@ -148,8 +172,14 @@ def decode_problem(stated: dict[str, Any], data: Data) -> RateProblem:
     order: Order = tuple(stated["order"]) if isinstance(stated["order"], list) else stated["order"]
     if isinstance(data, BoxProblem):
         return dataclasses.replace(data, order=order, shift=parse_rational(stated["ridge"]))
+    weights = decode_array(stated["weights"]) if "weights" in stated else None
+    if isinstance(data, Observations):
+        alpha = parse_rational(stated["alpha"])
+        l1_ratio = parse_rational(stated["l1_ratio"])
+        return LassoProblem(
+            data, alpha, l1_ratio, stated["fit_intercept"], stated["positive"], weights, order
+        )
     matrix = KernelMatrix(
         data, decode(Kernel, stated["kernel"]), parse_rational(stated["bias"]), stated["scale"]
     )
-    weights = decode_array(stated["weights"]) if "weights" in stated else None
     return Svm(matrix, parse_rational(stated["C"]), loss_named(stated["loss"]), weights, order)

@@ -16,13 +16,24 @@ if TYPE_CHECKING:
     from importlib.resources.abc import Traversable
 
 
-def validate(payload: object, schema_file: Traversable) -> None:
+def validate(payload: object, schema_file: Traversable, patch_file: Traversable | None = None) -> None:
     """Raise InputError unless `payload` fits the schema. Nothing is changed and nothing is fetched.
 
-    A $ref in the schema must point into its own "definitions" or "$defs".
+    A $ref in the schema must point into its own "definitions" or "$defs". A JSON Merge Patch may extend it.
     """
-    if cause := _first_fault(payload, schema_file.read_text(encoding="utf-8"), "payload"):
+    schema = schema_file.read_text(encoding="utf-8")
+    if patch_file is not None:
+        schema = json.dumps(_patched(json.loads(schema), json.loads(patch_file.read_text(encoding="utf-8"))))
+    if cause := _first_fault(payload, schema, "payload"):
         raise InputError(_shorten(cause, 400))
+
+
+def _patched(target: object, patch: object) -> object:
+    if not isinstance(patch, dict):
+        return patch
+    fields = target if isinstance(target, dict) else {}
+    merged = fields | {name: _patched(fields.get(name), change) for name, change in patch.items()}
+    return {name: value for name, value in merged.items() if patch.get(name, True) is not None}
 
 
 def _first_fault(value: object, schema: str, name: str) -> str | None:

@@ -11,7 +11,14 @@ from typing import Any, cast
 
 from verified.api.keywords import suggestion
 from verified.api.rate_request import IssuedRate, check_request, make_request
-from verified.api.statement import Statement, state_dataset, state_file, state_quadratic_file
+from verified.api.statement import (
+    Statement,
+    in_file,
+    state_dataset,
+    state_file,
+    state_lasso,
+    state_quadratic_file,
+)
 from verified.api.svm_options import SvmOptions
 from verified.certificate.codec import encode
 from verified.certificate.keys import Signer
@@ -20,6 +27,7 @@ from verified.cli.flags import NAMED_ORDERS, SVM_FLAGS, given
 from verified.cli.question import Answer, Destination, Question
 from verified.cli.reading_flags import read_options
 from verified.cli.weight_flags import class_weights, one_vector
+from verified.data.observations import read_observations
 from verified.data.vectors import read_order, read_points
 from verified.errors import InputError
 from verified.propose.request import Request
@@ -93,6 +101,16 @@ def read_statement(args: argparse.Namespace) -> Statement:
         return state_quadratic_file(
             args.problem, 0 if args.ridge is None else args.ridge, order, bool(args.symmetrize)
         )
+    if args.lasso is not None:
+        reading = read_options(args)
+        statement = state_lasso(
+            read_observations(args.data, reading),
+            args.lasso,
+            **given(args, "--l1-ratio", "--positive"),
+            sample_weight=one_vector(args.sample_weights, "--sample-weights"),
+            order=order,
+        )
+        return in_file(statement, args.data, reading, embed=False)
     chosen = given(args, *SVM_FLAGS, "--ridge") | {
         "order": order,
         "class_weight": class_weights(args.class_weight),
@@ -135,6 +153,8 @@ def _default_path(statement: Statement, request: Request) -> Path:
         words += ["squared"] if stated["loss"] == "squared-hinge" else []
         words += [f"bias{stated['bias']}"] if stated["bias"] != "0" else []
         words += ["scaled"] if stated["scale"] else []
+    if stated["kind"] == "lasso":
+        words.append(f"lasso{stated['alpha']}")
     words += [stated["order"]] if stated["order"] in ("any", "shuffled") else []
     flags = {"compare": request.compare, "count" if request.count else "levels": request.levels}
     words += [word for word, chosen in flags.items() if chosen]

@@ -4,15 +4,15 @@ import argparse
 import sys
 
 from verified.cli.exit_status import run
-from verified.cli.flags import SVM_FLAGS, WEIGHT_FLAGS, add_flags, refuse_given
+from verified.cli.flags import LASSO_FLAGS, SVM_FLAGS, WEIGHT_FLAGS, add_flags, refuse_given
 from verified.cli.parser import Parser
 from verified.cli.reading_flags import READING_FLAGS, add_reading_arguments
 
 _DESCRIPTION = """\
-Prove how fast cyclic coordinate descent converges on an SVM dual or a box
-quadratic, and write a signed certificate. The result brackets 1 − χ*, the share
-of the gap f − f* that one sweep removes at worst. Numbers are exact: 0.1 is 1/10,
-and 1/3 is accepted. In place of an ORDER, a FILE may hold a permutation."""
+Prove how fast cyclic coordinate descent converges on an SVM dual, a Lasso or a
+box quadratic, and write a signed certificate. The result brackets 1 − χ*, the
+share of the gap f − f* that one sweep removes at worst. Numbers are exact: 0.1 is
+1/10, and 1/3 is accepted. In place of an ORDER, a FILE may hold a permutation."""
 
 _EPILOG = """\
 examples:
@@ -23,6 +23,7 @@ examples:
   verified certify --dataset sonar --count
   verified certify --dataset sonar --tolerance 1e-6 --plot sonar.png
   verified certify --data train.svm --model train.svm.model -C 10 --test test.svm
+  verified certify --data prices.csv --label-column price --lasso 0.1 --count
   verified certify --problem quadratic.json --out certificate.json --json
 
 `python -m verified.certify` is the same command.
@@ -33,6 +34,7 @@ exit status: 0 a rate is proved, or the comparison with --model; 2 bad input;
 # A model file states its own kernel and loss, and gets no rate.
 _NOT_FOR_A_MODEL = (
     *(flag for flag in SVM_FLAGS if flag != "-C"),
+    *LASSO_FLAGS,
     *("--dataset", "--problem", "--order", "--ridge", "--classes", "--one-hot", "--drop-incomplete"),
     *("--compare", "--levels", "--count", "--tolerance", "--start", "--sublevel"),
     *("--reference", "--refine", "--seed", "--plot"),
@@ -60,6 +62,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add_flags(problem.add_argument, "--order", metavar="ORDER|FILE")
     add_flags(problem.add_argument, "--ridge")
     add_flags(parser.add_argument_group("the SVM").add_argument, *SVM_FLAGS, *WEIGHT_FLAGS)
+    add_flags(parser.add_argument_group("the Lasso").add_argument, *LASSO_FLAGS)
     add = parser.add_argument_group("what to prove").add_argument
     add_flags(add, "--compare", "--levels", "--count", "--tolerance", "--start", "--sublevel")
     add_flags(add, "--reference", "--refine", "--seed", "--arithmetic")
@@ -77,6 +80,11 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
         refuse_given(args, _NOT_FOR_A_MODEL, "--model")
     else:
         refuse_given(args, ("--test", "--one-file"), "a rate; it goes with --model")
+    if args.lasso is None:
+        refuse_given(args, LASSO_FLAGS, "this problem; it goes with --lasso")
+    else:
+        others = ("--dataset", "--problem", "--ridge", "--class-weight", "--classes", "--symmetrize")
+        refuse_given(args, (*others, *SVM_FLAGS), "--lasso")
     if args.problem is not None:
         refuse_given(args, (*SVM_FLAGS, *WEIGHT_FLAGS, *READING_FLAGS), "--problem")
     if args.dataset is not None:

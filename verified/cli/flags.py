@@ -23,6 +23,7 @@ SVM_FLAGS = (
     "--bias",
     "--scale",
 )
+LASSO_FLAGS = ("--lasso", "--l1-ratio", "--positive")
 NAMED_ORDERS = ("file", "any", "shuffled")
 WEIGHT_FLAGS = ("--class-weight", "--sample-weights")
 
@@ -81,6 +82,9 @@ _FLAGS = {
     "--scale": _switch("map each feature exactly onto [-1, 1]"),
     "--class-weight": _flag("LABEL=W", "multiply C by class; or `balanced`", nargs="+", action="extend"),
     "--sample-weights": _flag("FILE", "multiply C by one weight for each row", type=Path),
+    "--lasso": _flag("ALPHA", "the Lasso on --data, whose label column is the target, in place of an SVM"),
+    "--l1-ratio": _flag("R", "the share of the penalty that is ℓ₁; below 1 it is an elastic net", "1"),
+    "--positive": _switch("keep the coefficients at 0 or above"),
     "--compare": _switch("also the Gauss–Seidel, error-bound, Wang–Lin and scalar bounds"),
     "--levels": _switch("rates by gap level: a sharper bound, the tail and a sweep budget"),
     "--count": _switch(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from verified.arithmetic.rationals import Rationals
+from verified.arithmetic.sparse import SparseRationals
 from verified.data import limits
 from verified.data.cells import text_of
 from verified.data.faults import advised
@@ -98,6 +99,16 @@ def faithful(values: Any, name: str) -> Any:
         dense.flat[places] = sums
         return dense
     return values.to_numpy() if hasattr(values, "to_numpy") else values
+
+
+def sparse_table(matrix: Any) -> SparseRationals:
+    """Return exactly the numbers of a SciPy sparse matrix, each in its column."""
+    entries = matrix.tocoo()
+    if len(entries.shape) != 2:
+        raise InputError("the features must be a table with one row an example")
+    places, sums = _summed(np.ravel_multi_index(entries.coords, entries.shape), entries.data)
+    rows, columns = np.unravel_index(places, entries.shape)
+    return SparseRationals.of_entries(rows, columns, Rationals.of(sums), entries.shape)
 
 
 def _unmasked(values: Any, options: ReadOptions) -> Any:

@@ -20,7 +20,7 @@ from verified.errors import InputError
 from verified.problem.box import BoxProblem
 from verified.wording import Option, Text
 
-_DIMENSIONS = {"Q": 2, "factor": 2, "a": 1, "ridge": 1, "lower": 1, "upper": 1}
+_DIMENSIONS = {"Q": 2, "factor": 2, "a": 1, "ridge": 1, "lower": 1, "upper": 1, "l1": 1}
 _CONSTRAINT_KEYS = {"A", "Aeq", "Aineq", "A_eq", "A_ub", "G", "beq", "bineq", "b_eq", "b_ub", "constraints"}
 _OTHER_SPELLINGS = {"H", "P", "f", "q", "c", "lb", "ub"}  # of quadprog, OSQP and CVXOPT
 
@@ -58,7 +58,7 @@ def with_symmetric_matrix(problem: BoxProblem, notes: list[Text]) -> BoxProblem:
         raise InputError(
             Option("symmetrize", True), " does not apply to a factor, whose Q is symmetric already"
         )
-    return replace(problem, matrix=symmetrized(problem.matrix, notes))
+    return replace(problem, matrix=symmetrized(problem.matrix.dense(), notes))
 
 
 def _shaped(key: str, matrix: NDArray[Any] | None) -> NDArray[Any]:

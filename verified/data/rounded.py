@@ -8,10 +8,14 @@ import numpy as np
 
 from verified.arithmetic.numbers import parse_rational
 from verified.arithmetic.rationals import Rationals, map_objects
-from verified.arithmetic.sparse import SparseRationals
+from verified.arithmetic.sparse import SparseRationals, Table
 from verified.errors import InputError
 from verified.problem.box import BoxProblem
 from verified.problem.examples import Examples
+from verified.problem.lasso import Observations
+
+_Data = Examples | Observations | BoxProblem
+_Conversion = Callable[[Rationals], Rationals]
 
 _MOST_NUMBERS = 2_000_000  # beyond which the explanation is not worth its time
 _FROM_FLOATS = (
@@ -24,14 +28,14 @@ _FROM_DECIMALS = (
 )
 
 
-def rounding_cause(data: Examples | BoxProblem, digest: str) -> str:
+def rounding_cause(data: _Data, digest: str) -> str:
     """Return the end of a message if the data have this digest as floats, or as their shortest decimals."""
-    conversions: dict[str, Callable[[Rationals], Rationals]] = {
+    conversions: dict[str, _Conversion] = {
         _FROM_FLOATS.format("floats"): lambda x: Rationals.of(x.nearest),
         _FROM_FLOATS.format("float32"): lambda x: Rationals.of(x.nearest.astype(np.float32)),
         _FROM_DECIMALS: lambda x: Rationals.of_fractions(map_objects(_shortest_decimal, x.nearest)),
     }
-    if (data.features if isinstance(data, Examples) else data.matrix).stored <= _MOST_NUMBERS:
+    if (data.matrix if isinstance(data, BoxProblem) else data.features).stored <= _MOST_NUMBERS:
         for cause, convert in conversions.items():
             with suppress(InputError), np.errstate(all="ignore"):  # a number may be beyond the floats
                 if _converted(data, convert).digest == digest:
@@ -43,17 +47,22 @@ def _shortest_decimal(value: float) -> object:
     return parse_rational(repr(value))
 
 
-def _converted(
-    data: Examples | BoxProblem, convert: Callable[[Rationals], Rationals]
-) -> Examples | BoxProblem:
+def _converted(data: _Data, convert: _Conversion) -> _Data:
     if isinstance(data, Examples):
-        features = data.features
-        if isinstance(features, SparseRationals):
-            values = convert(features.values)
-            sparse = SparseRationals.of_entries(features.rows, features.columns, values, features.shape)
-            return Examples(sparse, data.labels)
-        return Examples(convert(features), data.labels)
-    box = replace(data.box, lower=convert(data.box.lower), upper=convert(data.box.upper))
+        return Examples(_converted_table(data.features, convert), data.labels)
+    if isinstance(data, Observations):
+        return Observations(_converted_table(data.features, convert), convert(data.targets))
     return replace(
-        data, matrix=convert(data.matrix), ridge=convert(data.ridge), linear=convert(data.linear), box=box
+        data,
+        matrix=_converted_table(data.matrix, convert),
+        ridge=convert(data.ridge),
+        linear=convert(data.linear),
+        box=replace(data.box, lower=convert(data.box.lower), upper=convert(data.box.upper)),
+        l1=None if data.l1 is None else convert(data.l1),
     )
+
+
+def _converted_table(table: Table, convert: _Conversion) -> Table:
+    if isinstance(table, SparseRationals):
+        return SparseRationals.of_entries(table.rows, table.columns, convert(table.values), table.shape)
+    return convert(table)

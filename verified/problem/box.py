@@ -74,7 +74,9 @@ class BoxProblem:
             raise InputError("l1 must not be negative")
         box = Box(lows, highs, has_lower, has_upper)
         linear = _vector("a", a, size)
-        return BoxProblem(matrix, Q is None, ridges, linear, box, order, l1=weights if weights.nonzero().any() else None)
+        return BoxProblem(
+            matrix, Q is None, ridges, linear, box, order, l1=weights if weights.nonzero().any() else None
+        )
 
     def __len__(self) -> int:
         return len(self.linear)

@@ -5,11 +5,14 @@ import numpy as np
 from verified.arithmetic.numbers import nearest_float
 from verified.check.checker import Checker
 from verified.problem.box import BoxProblem
+from verified.problem.lasso import LassoProblem
 from verified.problem.svm import Svm
 from verified.propose.optimum.softened import column_sizes
 from verified.propose.rates.ranges import LARGEST_INPUT
 from verified.propose.request import Request
 from verified.wording import Message, Option, Text, Together, joined
+
+_Stated = BoxProblem | LassoProblem | Svm
 
 # A ridge of this share of Q's largest diagonal entry makes H definite with ten digits to spare.
 _RIDGE_SHARE = 1e-6
@@ -18,7 +21,7 @@ _FAR_FROM_ONE = 1e4
 
 
 @np.errstate(all="ignore")
-def why_inconclusive(checker: Checker, request: Request, problem: BoxProblem | Svm) -> Message:
+def why_inconclusive(checker: Checker, request: Request, problem: _Stated) -> Message:
     """Return a cause, "; " and a remedy. What it says of the open sides is proved; the rest is a guess."""
     setting, quadratic = checker.setting, checker.problem
     diagonal = setting.reference.scale.approx() ** 2
@@ -26,6 +29,7 @@ def why_inconclusive(checker: Checker, request: Request, problem: BoxProblem | S
         diagonal,
         1 / diagonal,
         quadratic.linear.nearest,
+        quadratic.l1.nearest,
         quadratic.box.lower.nearest,
         quadratic.box.upper.nearest,
     )
@@ -54,8 +58,10 @@ def why_inconclusive(checker: Checker, request: Request, problem: BoxProblem | S
     return Message(cause, "; ", Message("for a rate from every start, ", remedies))
 
 
-def _remedies(problem: BoxProblem | Svm, largest_diagonal: float) -> list[Text]:
+def _remedies(problem: _Stated, largest_diagonal: float) -> list[Text]:
     """Each one changes the problem, and makes its matrix definite or brings it within reach of floats."""
+    if isinstance(problem, LassoProblem):
+        return [Message("make it an elastic net, with a positive alpha and ", Option("l1_ratio", "0.9"))]
     ridge = 10 ** np.ceil(np.log10(_RIDGE_SHARE * largest_diagonal))
     if not isinstance(problem, Svm) or problem.matrix.kernel.name == "precomputed":
         return [Message("add ", Option("ridge", f"{ridge:g}"))]
@@ -74,7 +80,7 @@ def _remedies(problem: BoxProblem | Svm, largest_diagonal: float) -> list[Text]:
     return remedies or ["use a smaller C"]
 
 
-def _rescaling(problem: BoxProblem | Svm) -> Text:
+def _rescaling(problem: _Stated) -> Text:
     if not isinstance(problem, Svm) or problem.matrix.kernel.name == "precomputed":
         return "state the problem in units that bring its numbers nearer to 1"
     options = []

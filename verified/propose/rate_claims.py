@@ -4,8 +4,9 @@ import numpy as np
 from flint import fmpq
 
 from verified.arithmetic.numbers import round_down, round_up, to_rational
-from verified.check.claims import BudgetClaim, Claims, SublevelClaim
+from verified.check.claims import BudgetClaim, Claims, SignsClaim, SublevelClaim
 from verified.check.conclusions import Conclusions
+from verified.check.optimum.signs import stated_signs
 from verified.check.runs.budget import sweeps_to_shrink
 from verified.propose.request import Request
 
@@ -41,7 +42,13 @@ def rounded_claims(found: Conclusions, request: Request) -> Claims:
         if tail is None or threshold is None
         else (round_down(tail, _DIGITS), _at_most(found.tail_at_most(threshold))),
         budget=_budget(found, request) if by_levels else None,
+        signs=_signs(found) if found.problem.selects else None,
     )
+
+
+def _signs(found: Conclusions) -> SignsClaim:
+    signs = stated_signs(found.problem, found.signs)
+    return SignsClaim(*(tuple(np.flatnonzero(signs.where(sign)).tolist()) for sign in (1, -1, 0)))
 
 
 def _start_gap(found: Conclusions, request: Request) -> fmpq:

@@ -70,7 +70,7 @@ def search(problem: Quadratic, request: Request, ladder: Ladder) -> tuple[Checke
 
 
 def _fits_floats(problem: Quadratic, floats: FloatHessian) -> bool:
-    numbers = (problem.linear, problem.box.lower, problem.box.upper)
+    numbers = (problem.linear, problem.l1, problem.box.lower, problem.box.upper)
     return bool(np.isfinite(floats.times(np.ones(floats.size))).all()) and all(
         np.abs(each.nearest).max() < LARGEST_INPUT for each in numbers
     )

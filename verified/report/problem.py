@@ -61,7 +61,10 @@ def _without(fields: dict[str, Any], *names: str) -> dict[str, Any]:
 def problem_title(stated: dict[str, Any]) -> str:
     if stated["kind"] == "box":
         ridge = parse_rational(stated["ridge"])
-        return f"box quadratic, {equation('ridge', ridge)}" if ridge else "box quadratic"
+        title = "box quadratic with an ℓ₁ term" if "l1" in stated else "box quadratic"
+        return f"{title}, {equation('ridge', ridge)}" if ridge else title
+    if stated["kind"] == "lasso":
+        return ", ".join(_lasso_words(stated))
     parts = ["SVM dual", *kernel_words(decode(Kernel, stated["kernel"]))]
     parts.append(equation("C", parse_rational(stated["C"])))
     parts += loss_words(loss_named(stated["loss"]), parse_rational(stated["bias"]))
@@ -70,6 +73,28 @@ def problem_title(stated: dict[str, Any]) -> str:
     if stated["scale"]:
         parts.append("features scaled to [-1, 1]")
     return ", ".join(parts)
+
+
+def _lasso_words(stated: dict[str, Any]) -> list[str]:
+    alpha = parse_rational(stated["alpha"])
+    l1_ratio = parse_rational(stated["l1_ratio"])
+    if alpha == 0:
+        words = ["least squares"]
+    elif l1_ratio == 1:
+        words = ["Lasso", equation("alpha", alpha)]
+    else:
+        words = ["elastic net", equation("alpha", alpha), equation("l1 ratio", l1_ratio)]
+    words.append("with an intercept" if stated["fit_intercept"] else "no intercept")
+    if stated["positive"]:
+        words.append("no negative coefficient")
+    if "weights" in stated:
+        words.append("weighted examples")
+    return words
+
+
+def coordinate_name(stated: dict[str, Any]) -> str:
+    """Return what `data.rows` counts."""
+    return {"box": "coordinate", "lasso": "feature"}.get(stated["kind"], "example")
 
 
 def kernel_words(kernel: Kernel) -> list[str]:
@@ -100,7 +125,7 @@ def source_row(stated: dict[str, Any], supplied: bool = False) -> Row:
         place = f"the file {data['file']!r}"
     else:
         place = data.get("dataset", "not named")
-    size = counted(data["rows"], "coordinate" if stated["kind"] == "box" else "example")
+    size = counted(data["rows"], coordinate_name(stated))
     reading = [_reading_option(name, value) for name, value in data.get("reading", {}).items()]
     read_with = Message("read with ", Together(*reading))
     details: list[Text] = []

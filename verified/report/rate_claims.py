@@ -7,8 +7,10 @@ from flint import fmpq
 
 from verified.check.claims import BOUNDS, Claims
 from verified.check.runs.any_start import HALF, has_rate, sweeps_99_from_any_start, sweeps_from_any_start
+from verified.data.messages import counted, listed
 from verified.problem.losses import loss_named
 from verified.report.numerals import lower_bound, parameter, sweep_count, sweep_range, upper_bound
+from verified.report.problem import coordinate_name
 from verified.report.rows import Row
 from verified.wording import Message, Option, Text
 
@@ -20,6 +22,11 @@ BOUND_NAMES = {
     "levels": "gap levels",
     "one_sweep": "one sweep",
 }
+MOST_FEATURES_NAMED = 12
+_LASSO_LOOP = [
+    "scikit-learn's Lasso and ElasticNet sweep the features in the order of the data",
+    "not covered: its screening, its stopping rule and selection='random'; see docs/commands.md#solvers",
+]
 
 
 def opening(claims: Claims, stated: dict[str, Any]) -> str:
@@ -69,8 +76,9 @@ def claim_rows(claims: Claims, stated: dict[str, Any], inconclusive: Text | None
     return [
         *_rate(claims, stated, inconclusive),
         *_runs(claims, stated),
-        _optimum(*claims.optimum),
-        _screened(claims, stated),
+        _optimum(*claims.optimum, stated),
+        *_screened(claims, stated),
+        *_signs(claims, stated),
         *_comparisons(claims, stated),
         *_levels(claims, stated),
     ]
@@ -92,6 +100,8 @@ def solver_row(stated: dict[str, Any]) -> Row:
     method = f"exact coordinate descent {order}"
     if stated["kind"] == "box":
         return Row("Describes", method)
+    if stated["kind"] == "lasso":
+        return Row("Describes", method, _LASSO_LOOP)
     shrinking = "only safe shrinking is covered: see docs/commands.md#orders-and-shrinking"
     return Row("Describes", Message(method, solvers), [shrinking])
 
@@ -103,7 +113,7 @@ def is_shuffled(stated: dict[str, Any]) -> bool:
 def start_name(stated: dict[str, Any], start: object) -> str:
     if start is not None:
         return "the given start"
-    return "the feasible point nearest 0" if stated["kind"] == "box" else "α = 0"
+    return {"box": "the feasible point nearest 0", "lasso": "w = 0"}.get(stated["kind"], "α = 0")
 
 
 def _run_name(stated: dict[str, Any], start: object, tolerance: fmpq) -> str:
@@ -151,7 +161,11 @@ def _runs(claims: Claims, stated: dict[str, Any]) -> Iterator[Row]:
     if (count := claims.count) is not None:
         sweeps = sweep_range(count.at_least, count.at_most)
         plain = ", without shrinking" if stated["kind"] == "svm" else ""
-        yield Row("Count", f"{sweeps} {_run_name(stated, count.start, count.tolerance)}{plain}")
+        finals = []
+        if count.final_after is not None:
+            selection = f"the selected {coordinate_name(stated)}s and their signs"
+            finals.append(f"{selection} are final after at most {sweep_count(count.final_after)}")
+        yield Row("Count", f"{sweeps} {_run_name(stated, count.start, count.tolerance)}{plain}", finals)
     if (budget := claims.budget) is not None:
         sweeps = sweep_count(budget.sweeps) + (" on average" if is_shuffled(stated) else "")
         likely = [] if budget.sweeps_99 is None else [sweep_count(budget.sweeps_99)]
@@ -162,24 +176,46 @@ def _runs(claims: Claims, stated: dict[str, Any]) -> Iterator[Row]:
         )
 
 
-def _optimum(low: fmpq | None, high: fmpq | None) -> Row:
+def _optimum(low: fmpq | None, high: fmpq | None, stated: dict[str, Any]) -> Row:
     if low is None and high is None:
         return Row("Optimum", "not enclosed")
     left = "" if low is None else f"{lower_bound(low)} ≤ "
     right = "" if high is None else f" ≤ {upper_bound(high)}"
-    return Row("Optimum", f"{left}f*{right}")
+    if stated["kind"] != "lasso":
+        return Row("Optimum", f"{left}f*{right}")
+    total = "the sum of the weights" if "weights" in stated else "the number of examples"
+    return Row("Optimum", f"{left}f*{right}", [f"f is scikit-learn's objective times {total}"])
 
 
-def _screened(claims: Claims, stated: dict[str, Any]) -> Row:
+def _screened(claims: Claims, stated: dict[str, Any]) -> Iterator[Row]:
     lower, upper, size = len(set(claims.at_lower)), len(set(claims.at_upper)), stated["data"]["rows"]
-    if stated["kind"] == "box":
+    if stated["kind"] == "lasso" and claims.signs is not None:  # its only bound is 0
+        return
+    if stated["kind"] != "svm":
         label, places = "Coordinates", f"{lower:,} at the lower bound and {upper:,} at the upper"
     elif loss_named(stated["loss"]).capped or upper:
         cost = "their weighted C" if "weights" in stated else "C"
         label, places = "Examples", f"{lower:,} at 0 and {upper:,} at {cost}"
     else:
         label, places = "Examples", f"{lower:,} at 0"
-    return Row(label, f"at least {places} (of {size:,}), in every optimizer")
+    yield Row(label, f"at least {places} (of {size:,}), in every optimizer")
+
+
+def _signs(claims: Claims, stated: dict[str, Any]) -> Iterator[Row]:
+    if (signs := claims.signs) is None:
+        return
+    size = stated["data"]["rows"]
+    selected = {*signs.positive, *signs.negative}
+    zeros = len(set(signs.zero))
+    text = f"{len(selected):,} of {counted(size, coordinate_name(stated))}, and {zeros:,} at 0, in every optimizer"
+    details = [
+        f"{word}, counted from 0: {listed(list(map(str, coordinates)), MOST_FEATURES_NAMED)}"
+        for word, coordinates in (("positive", signs.positive), ("negative", signs.negative))
+        if coordinates
+    ]
+    if (undecided := size - len(selected) - zeros) > 0:
+        details.append(f"{undecided:,} undecided, as happens where columns are tied")
+    yield Row("Selected", text, details)
 
 
 def _comparisons(claims: Claims, stated: dict[str, Any]) -> Iterator[Row]:
@@ -191,9 +227,12 @@ def _comparisons(claims: Claims, stated: dict[str, Any]) -> Iterator[Row]:
         )
         yield Row("Bounds", first, rest)
     if claims.gauss_seidel_attained:
+        cause = "the optimizer is interior"
+        if claims.signs is not None:
+            cause = "the optimizer is interior or no coordinate has a bound"
         yield Row(
             "Attained",
-            "the optimizer is interior, so χ* equals the exact Gauss–Seidel factor",
+            f"{cause}, so χ* equals the exact Gauss–Seidel factor",
             ["a figure shown for that bound is only what was proved of it, and may be far from it"],
         )
 

@@ -1,12 +1,15 @@
 """What a report adds to the claims. None of it is a claim, so each has a heading of its own."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from verified.data.messages import counted, listed
+from verified.check.claims import SignsClaim
+from verified.data.messages import counted, listed, quoted
 from verified.propose.rates.slowness import Slowness
 from verified.propose.runs.descent import MeasuredRun
 from verified.report.numerals import parameter, sweep_count
-from verified.report.rate_claims import is_shuffled, start_name
+from verified.report.problem import coordinate_name
+from verified.report.rate_claims import MOST_FEATURES_NAMED, is_shuffled, start_name
 from verified.report.rows import Row, Section
 
 _MOST_NAMED = 5
@@ -29,12 +32,25 @@ def measured_section(run: MeasuredRun, stated: dict[str, Any], start: object) ->
     return Section("Measured in floats, not proved", [Row("One run", lines[0], lines[1:])])
 
 
+def names_section(signs: SignsClaim, names: Sequence[str]) -> list[Section]:
+    """Return the selected features by the names in the data, which a certificate does not hold."""
+    groups = {"Positive": signs.positive, "Negative": signs.negative}
+    rows = [
+        Row(label, listed([quoted(names[feature]) for feature in features], MOST_FEATURES_NAMED))
+        for label, features in groups.items()
+        if features
+    ]
+    return [Section("The selected features by name", rows)] if rows else []
+
+
 def slowness_section(slowness: Slowness, stated: dict[str, Any]) -> Section:
     """`slowness` must be in the rows of the user's data."""
-    svm, lines = stated["kind"] == "svm", []
+    unit = coordinate_name(stated)
+    place = "column" if unit == "feature" else "row"
+    lines = []
     if moved := list(map(str, slowness.moved)):
-        which = counted(len(moved), "example" if svm else "coordinate")
-        rows = f"row{'s' * (len(moved) > 1)} {listed(moved, _MOST_NAMED)}"
+        which = counted(len(moved), unit)
+        rows = f"{place}{'s' * (len(moved) > 1)} {listed(moved, _MOST_NAMED)}"
         if is_shuffled(stated):
             text = f"the slowest start found is off the optimum mainly in {which}: {rows}"
         else:
@@ -42,11 +58,12 @@ def slowness_section(slowness: Slowness, stated: dict[str, Any]) -> Section:
         lines.append(Row("Moving", text))
     if slowness.nearest is not None:
         row, size = slowness.nearest, f"{slowness.margin:.2g}"
-        if svm:
+        if unit == "example":
             text = (
                 f"of the examples off the margin, row {row} is the nearest: its score is about {size} from it"
             )
         else:
-            text = f"of the coordinates on a bound, row {row} is held least firmly, by a gradient near {size}"
+            held = "at 0" if unit == "feature" else "on a bound or a kink" if "l1" in stated else "on a bound"
+            text = f"of the {unit}s {held}, {place} {row} is held least firmly, by a gradient near {size}"
         lines.append(Row("Nearest", text))
-    return Section("Why it can be slow (rows count from 0)", lines)
+    return Section(f"Why it can be slow ({place}s count from 0)", lines)

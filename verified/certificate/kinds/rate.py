@@ -1,4 +1,4 @@
-"""A certificate of a rate, in the first format or the second."""
+"""A certificate of a rate, in the oldest format that can say it."""
 
 from importlib.resources import files
 from typing import Any
@@ -6,12 +6,14 @@ from typing import Any
 from verified.arithmetic.ladder import Ladder
 from verified.certificate.codec import decode, encode, encode_claims
 from verified.certificate.kinds.kind import DataKind, Whereabouts
+from verified.certificate.kinds.whole_model import THIRD_FORMAT
 from verified.certificate.problem_json import Data, RateProblem, Source, encode_problem
 from verified.certificate.schema import validate
 from verified.check.claims import Claims
 from verified.check.evidence import Evidence, require
 from verified.check.judge import Finding, judge
 from verified.errors import InputError
+from verified.problem.lasso import LassoProblem
 from verified.problem.svm import Svm
 from verified.problem.threads import tuned_threads
 
@@ -21,11 +23,12 @@ SCHEMAS = {
     FORMAT: files(__package__) / "certificate-1.schema.json",
     SECOND_FORMAT: files(__package__) / "certificate-2.schema.json",
 }
+THIRD_PATCH = files(__package__) / "rate-3.schema.json"
 
 
 class RateKind(DataKind):
     def owns(self, format_name: str, problem_kind: object) -> bool:
-        return format_name in SCHEMAS
+        return format_name in SCHEMAS or format_name == THIRD_FORMAT
 
     def read(self, payload: dict[str, Any]) -> tuple[Claims, Evidence | None]:
         return read_payload(payload)
@@ -34,7 +37,9 @@ class RateKind(DataKind):
         return whereabouts.rate_problem(stated)
 
     def data(self, problem: RateProblem) -> Data:
-        return problem.matrix.examples if isinstance(problem, Svm) else problem
+        if isinstance(problem, Svm):
+            return problem.matrix.examples
+        return problem.data if isinstance(problem, LassoProblem) else problem
 
     def judge(self, problem: RateProblem, evidence: Any, claims: Any, ladder: Ladder) -> list[Finding]:
         with tuned_threads(problem.quadratic, searching=False):
@@ -60,7 +65,15 @@ def make_payload(
         "evidence": encode(evidence),
         "producer": producer,
     }
+    if _needs_third_format(problem):
+        return payload | {"format": THIRD_FORMAT}
     return payload if _fits_first_format(payload) else payload | {"format": SECOND_FORMAT}
+
+
+def _needs_third_format(problem: dict[str, Any]) -> bool:
+    """The claims that it adds are made only of these problems."""
+    has_sparse_factor = isinstance(problem["data"].get("embedded", {}).get("factor"), dict)
+    return problem["kind"] == "lasso" or "l1" in problem or has_sparse_factor
 
 
 def _fits_first_format(payload: dict[str, Any]) -> bool:
@@ -78,6 +91,9 @@ def _fits_first_format(payload: dict[str, Any]) -> bool:
 def read_payload(payload: dict[str, Any]) -> tuple[Claims, Evidence | None]:
     """Return the claims and the evidence, or raise InputError naming the first field that is out of form."""
     name = str(payload.get("format"))
-    require(name in SCHEMAS, f"the format {name[:60]!r} is not that of a rate")
-    validate(payload, SCHEMAS[name])
+    if name == THIRD_FORMAT:
+        validate(payload, SCHEMAS[SECOND_FORMAT], THIRD_PATCH)
+    else:
+        require(name in SCHEMAS, f"the format {name[:60]!r} is not that of a rate")
+        validate(payload, SCHEMAS[name])
     return decode(Claims, payload["claims"]), decode(Evidence, payload["evidence"])

@@ -26,7 +26,7 @@ SCHEMA = files(__package__) / "whole-model.schema.json"
 
 class WholeModelKind(DataKind):
     def owns(self, format_name: str, problem_kind: object) -> bool:
-        return format_name == THIRD_FORMAT
+        return format_name == THIRD_FORMAT and problem_kind == "whole-model"
 
     def read(self, payload: dict[str, Any]) -> tuple[ModelClaims, tuple[FitEvidence, ...]]:
         validate(payload, SCHEMA)

@@ -1,5 +1,6 @@
 """The one shape of matrix inequality to which every bound reduces."""
 
+import math
 from dataclasses import dataclass
 
 from verified.arithmetic.rationals import Floats, Indices
@@ -7,11 +8,15 @@ from verified.arithmetic.rationals import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Coordinates with a proved constant K. `alike` says that H_GG is all ones."""
+    """Coordinates with a proved constant K. `alike` says that H_GG is all ones.
+
+    `kink` is at most the λ of each member that has one. If it is finite, the group costs a toll.
+    """
 
     members: Indices
     constant: float
     alike: bool
+    kink: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ _MOST_DIAGONAL_BITS, _MOST_BLOCK_BITS = 10**5, 10**7
 
 @dataclass(frozen=True, eq=False)
 class ExactOptimizer:
-    """An optimizer x° and the reference's gradient there, both in the user's units."""
+    """An optimizer x° and the gradient of the smooth part there, both in the user's units."""
 
     point: Rationals
     gradient: Rationals
@@ -52,16 +52,16 @@ def exact_optimizer(reference: Reference, basis: tuple[int, ...]) -> ExactOptimi
         return None
     entries[rows] -= entries_of(step)[:, 0]
     point = Rationals.of_fractions(entries)
-    smooth = problem.exact_gradient(point, problem.linear)
-    if not problem.is_optimal(point, smooth):
-        return None
-    return ExactOptimizer(point, smooth - (reference.linear - problem.linear))
+    gradient = problem.exact_gradient(point, problem.linear)
+    return ExactOptimizer(point, gradient) if problem.is_optimal(point, gradient) else None
 
 
 def exact_margins(reference: Reference, optimizer: ExactOptimizer) -> Optimality:
     """Enclose g* and f* from an exact optimizer."""
     kinks = reference.kinks
-    gradient = reference.hessian.inverse_scale * optimizer.gradient
+    gradient = reference.hessian.inverse_scale * (
+        optimizer.gradient - (reference.linear - reference.problem.linear)
+    )
     smooth = (gradient + reference.gradient) * (reference.scale * (reference.point - optimizer.point))
     excess = kinks.added(smooth, optimizer.point, -2.0).sum() * 0.5
     interior = bool(is_free(sides_of(reference.problem, optimizer.point)).all())

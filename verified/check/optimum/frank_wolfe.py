@@ -28,11 +28,17 @@ def face_gap(
     def to_open_side(gain: Ball) -> Floats:
         return np.where(gain.upper() <= 0, 0.0, (to_zero + gain * reference.extent).upper())
 
-    to_lower = np.where(box.has_lower, to_bound(slope * below, box.lower), to_open_side(kinks.along(slope, -1)))
-    to_upper = np.where(box.has_upper, to_bound(-slope * above, box.upper), to_open_side(-kinks.along(slope, 1)))
+    to_lower = np.where(
+        box.has_lower, to_bound(slope * below, box.lower), to_open_side(kinks.along(slope, -1))
+    )
+    to_upper = np.where(
+        box.has_upper, to_bound(-slope * above, box.upper), to_open_side(-kinks.along(slope, 1))
+    )
     to_kink = np.where(problem.kinked, to_zero.upper(), -np.inf)
     anywhere = np.maximum(np.maximum(to_lower, to_upper), to_kink)
-    terms = np.select([known.at_lower, known.at_upper, known.at_kink], [to_lower, to_upper, to_kink], anywhere)
+    terms = np.select(
+        [known.at_lower, known.at_upper, known.at_kink], [to_lower, to_upper, to_kink], anywhere
+    )
     return float(reference.arithmetic.enclose(terms).sum().upper())
 
 

@@ -1,7 +1,8 @@
 """Optimizers that are not unique (docs/theory.md, "Groups").
 
 For disjoint groups and any feasible y there is one optimizer ȳ such that e = y - ȳ has
-‖e_G‖² <= K·e_GᵀH_GG e_G on every group at once.
+‖e_G‖² <= K·e_GᵀH_GG e_G on every group at once. With kinks, a group's right side gains
+4K·‖o‖₁², where o is how far its members lie past their kinks.
 """
 
 import numpy as np
@@ -16,7 +17,7 @@ from verified.check.optimum.directions import balanced, proved_cap, proved_ray
 from verified.check.optimum.exact_optimizer import LONGEST_BASIS, ExactOptimizer, workable_block
 from verified.check.optimum.reference import checked_indices
 from verified.problem.gram import FactorGram
-from verified.problem.quadratic import Quadratic
+from verified.problem.quadratic import Quadratic, signs_of
 
 _ARB = Arb(320)
 
@@ -31,17 +32,19 @@ def duplicate_group(problem: Quadratic, members: tuple[int, ...]) -> Group | Non
 
 
 def dependent_group(problem: Quadratic, optimizer: ExactOptimizer, group: DependentGroup) -> Group | None:
-    """Return a proved K for coordinates of zero optimal gradient and with no kink, or None."""
+    """Return a proved K for coordinates along whose optimal pieces f has a slope of zero, or None."""
     members = checked_indices(group.members, len(problem), "a dependent group")
     basis = checked_indices(group.basis, len(problem), "a group's basis")
     longest = max(len(basis), len(group.push))
     require(longest <= LONGEST_BASIS, f"a group's basis or push is past the limit of {LONGEST_BASIS} entries")
+    if problem.kinked[members].any():
+        return _kinked_group(problem, optimizer, group, members[problem.kinked[members]])
     on_lower, on_upper = problem.box.on_lower(optimizer.point), problem.box.on_upper(optimizer.point)
     is_pinned = (on_lower | on_upper)[members]
     inner, pinned = members[~is_pinned], members[is_pinned]
     if optimizer.gradient[members].nonzero().any() or len(group.push) != len(pinned):
         return None
-    if problem.kinked[members].any() or not np.isin(basis, inner).all():
+    if not np.isin(basis, inner).all():
         return None
     spread = _inner_constant(problem, optimizer.point, inner, basis, group)
     leak = _pinned_constant(problem, pinned, np.where(on_lower[pinned], 1, -1), basis, group.push)
@@ -49,6 +52,22 @@ def dependent_group(problem: Quadratic, optimizer: ExactOptimizer, group: Depend
         return None
     constant = float((spread * (leak + 1) * (leak + 1) + leak * leak).upper())
     return Group(members, constant, alike=False) if 0 < constant < np.inf else None
+
+
+def _kinked_group(
+    problem: Quadratic, optimizer: ExactOptimizer, group: DependentGroup, kinked: Indices
+) -> Group | None:
+    """Prove the constant on the pieces to which the optimal gradient confines the optimizers."""
+    pieces = -signs_of(optimizer.gradient)
+    if not pieces[kinked].all():
+        return None
+    box_problem = problem.on_pieces(pieces)
+    slopes = optimizer.gradient - (box_problem.linear - problem.linear)
+    on_pieces = dependent_group(box_problem, ExactOptimizer(optimizer.point, slopes), group)
+    kink = float((problem.l1[kinked] / _scale(problem, kinked)).lower().min())
+    if on_pieces is None or not (kink > 0 and 2 * on_pieces.constant < np.inf):
+        return None
+    return Group(on_pieces.members, 2 * max(on_pieces.constant, 1.0), alike=False, kink=kink)
 
 
 def _inner_constant(

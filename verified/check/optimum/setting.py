@@ -1,5 +1,6 @@
 """The facts that all the rate theorems share."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -112,13 +113,22 @@ class Setting:
         known, reference = self.optimality, self.reference
         loose = known.margins == 0
         total = np.count_nonzero(loose)
-        covering = [
-            group for group in self.groups if group and np.count_nonzero(loose[group.members]) == total
-        ]
+        plain = [group for group in self.groups if group and group.kink == math.inf]
+        covering = [group for group in plain if np.count_nonzero(loose[group.members]) == total]
         parts = [group_growth(reference, known, group) for group in covering[:1]]
         parts += [capped_growth(reference, known, self.cap)] if self.cap else []
         parts = [part for part in parts if part.any()] or [np.zeros(len(loose))]
         return np.maximum((self.arithmetic.enclose(np.array(parts).T).sum() / len(parts)).lower(), 0.0)
+
+    def toll(self, group: Group, gap: fmpq | None) -> float:
+        """Bound from above the share of Δ(y) that each unit of a group's η costs, where Δ(y) <= gap."""
+        if group.kink == math.inf:
+            return 0.0
+        enclose = self.arithmetic.enclose
+        past_kinks = enclose(self.widths[group.members]).sum().upper()
+        if gap is not None:
+            past_kinks = np.minimum(past_kinks, (enclose(gap / 2) / group.kink).upper())
+        return float((enclose(past_kinks) / group.kink).upper())
 
     def require_multipliers(self, eta: tuple[fmpq, ...]) -> None:
         require(

@@ -38,6 +38,8 @@ def norms_hold(setting: Setting, order: FixedOrder, norms: Norms) -> bool:
     ones = np.ones(len(setting.problem))
     weights, _ = growth_weights(setting, Level(fmpq(0), fmpq(1)))
     groups, group_diagonal = setting.group_terms(norms.eta)
+    if any(setting.toll(group, None) for _, group in groups):
+        return False
     diagonal = (group_diagonal + setting.arithmetic.enclose(weights) * 2.0 - norms.growth).lower()
     forms = [
         Form(1.0, diagonal, groups=groups),

@@ -3,7 +3,7 @@
 import numpy as np
 from flint import fmpq
 
-from verified.arithmetic.numbers import float_above, float_below
+from verified.arithmetic.numbers import float_above, float_below, to_rational
 from verified.arithmetic.rationals import Floats, Rationals
 from verified.check.definiteness.form import Form
 from verified.check.evidence import Level, require
@@ -38,8 +38,14 @@ def level_decrease(setting: Setting, order: FixedOrder, level: Level) -> fmpq | 
     """
     decrease = asked_decrease(setting, order, level)
     weights, divisor = growth_weights(setting, level)
-    theta = level.theta / divisor
     groups, group_diagonal = setting.group_terms(level.eta)
+    tolls = [(eta, setting.toll(group, level.high)) for eta, group in groups]
+    if not np.isfinite(tolls).all():
+        return None
+    left = level.theta - max((to_rational(eta) * to_rational(toll) for eta, toll in tolls), default=fmpq(0))
+    if left < 0:
+        return None
+    theta = left / divisor
     diagonal = (setting.arithmetic.enclose(weights) * (2 * theta) + group_diagonal).lower()
     damping, keep = None, None
     if level.high is not None:

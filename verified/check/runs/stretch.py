@@ -140,7 +140,9 @@ class Stretch:
 
         ends = path.ends + at.centre[free, None]
         room = trajectory.rooms(self.sides, free, ends).min(axis=0)
-        pressing = trajectory.kinks.depths(slopes, self.sides)[~is_free(self.sides)].min(axis=0, initial=np.inf)
+        pressing = trajectory.kinks.depths(slopes, self.sides)[~is_free(self.sides)].min(
+            axis=0, initial=np.inf
+        )
         holds = _with_previous(room) > (distance + path.bend).upper()
         holds &= _with_previous(pressing) >= (slack + path.turn).upper()
         last = int(np.argmin(np.append(holds, False))) - 1

@@ -11,7 +11,18 @@ from verified.arithmetic.ball import Ball
 from verified.arithmetic.ladder import ARB_LADDER
 from verified.arithmetic.normwise import frobenius, rough_product
 from verified.arithmetic.rationals import Floats, Indices, Mask, Rationals
-from verified.check.optimum.kinks import (ABOVE_KINK, BELOW_KINK, FREE, ON_KINK, ON_LOWER, ON_UPPER, Sides, is_free, pieces_of, sides_of)
+from verified.check.optimum.kinks import (
+    ABOVE_KINK,
+    BELOW_KINK,
+    FREE,
+    ON_KINK,
+    ON_LOWER,
+    ON_UPPER,
+    Sides,
+    is_free,
+    pieces_of,
+    sides_of,
+)
 from verified.check.optimum.reference import Reference
 from verified.check.runs.approx_run import ApproxSweeper, approx_solution
 from verified.check.runs.ellipsoid import Ellipsoid

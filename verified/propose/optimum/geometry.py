@@ -10,7 +10,7 @@ from verified.arithmetic.rationals import Floats, Indices, Rationals, entries_of
 from verified.check.checker import Checker
 from verified.check.evidence import Direction, Face, Geometry, Screening
 from verified.check.optimum.exact_optimizer import LONGEST_BASIS, workable_block
-from verified.check.optimum.reference import Reference, unexplained
+from verified.check.optimum.reference import Reference
 from verified.problem.gram import FactorGram
 from verified.problem.quadratic import Quadratic
 from verified.progress import announce
@@ -19,6 +19,7 @@ from verified.propose.optimum.cone import row_vectors, spanning
 from verified.propose.optimum.duplicates import duplicate_classes
 from verified.propose.optimum.groups import with_dependent_groups
 from verified.propose.optimum.open_sides import may_be_flat, minimize_within_walls, with_ray_or_cap
+from verified.propose.optimum.pieces import carried_over, leaning_pieces
 from verified.propose.optimum.softened import SOLVER_STIFFNESSES, column_shares, softened_problem
 from verified.propose.solver.eigen import smallest_eigenvalue
 from verified.propose.solver.faces import finish
@@ -31,6 +32,8 @@ from verified.propose.solver.minimize import from_smaller_box, minimize
 SINGULAR = 1e-13
 # Each refinement gains about ten digits, and the checker's second arithmetic has 38.
 _REFINEMENTS = 3
+# Floats misplace only a few coordinates that are all but tied, so few kinks are left to cross.
+_CROSSINGS = 10
 # A float solver leaves up to this many roundings in a gradient, so a smaller one may really be zero.
 _SOLVER_ROUNDINGS = 1e4
 # A row of the gradient that is known only to this share is enclosed with more bits before a refinement.
@@ -57,9 +60,32 @@ def solve_geometry(
     problem: Quadratic, floats: FloatHessian, ladder: Ladder, warm: Rationals | None, precise: bool = False
 ) -> Checker:
     """Return a checker on the best geometry found. If `precise`, the reference is refined beyond floats."""
+    solve = _across_kinks if problem.kinked.any() else _on_a_box
+    return with_ray_or_cap(solve(problem, floats, ladder, warm, precise), floats)
+
+
+def _across_kinks(
+    problem: Quadratic, floats: FloatHessian, ladder: Ladder, warm: Rationals | None, precise: bool
+) -> Checker:
+    """Locate the optimum on the pieces that floats choose. More digits may show that it lies across a kink."""
+    reference = Reference(problem, displaced(*_float_solution(problem, floats, ladder, warm)), ladder)
+    for _ in range(_CROSSINGS):
+        pieces = leaning_pieces(reference)
+        on_pieces = _on_a_box(problem.on_pieces(pieces), floats, ladder, reference.point, precise)
+        checker = Checker(problem, carried_over(problem, on_pieces, floats), ladder)
+        reference = checker.setting.reference
+        is_proved = checker.setting.face or checker.setting.optimizer or checker.setting.ray_slope < 0
+        if is_proved or np.array_equal(leaning_pieces(reference)[problem.kinked], pieces[problem.kinked]):
+            break
+    return checker
+
+
+def _on_a_box(
+    problem: Quadratic, floats: FloatHessian, ladder: Ladder, warm: Rationals | None, precise: bool
+) -> Checker:
     softened = _softened_solution(problem, ladder, warm)
     if softened and (checker := _from_precise(problem, floats, ladder, _precise(problem, *softened))):
-        return with_ray_or_cap(checker, floats)
+        return checker
     base, local, offset = _float_solution(problem, floats, ladder, warm)
     checker, point = _settled(base, local, offset, precise)
     if checker is None and (extrapolated := from_smaller_box(local)) is not None:
@@ -67,7 +93,7 @@ def solve_geometry(
     if checker is None and softened is None:
         checker = _from_precise(problem, floats, ladder, _precise(problem, point, floats))
     screening = None if problem.hessian.low_rank and len(problem) > _LARGEST_SCREENED else Screening()
-    return with_ray_or_cap(checker or Checker(problem, Geometry(point, screening=screening), ladder), floats)
+    return checker or Checker(problem, Geometry(point, screening=screening), ladder)
 
 
 def origin(problem: Quadratic) -> Rationals:
@@ -176,8 +202,7 @@ def _refined(reference: Reference, floats: FloatHessian, free: Indices) -> tuple
     )
     result = Reference(reference.problem, displaced(reference, local, offset, _STEP_DIGITS), reference.ladder)
     result.sharpen(free)
-    box = result.problem.box
-    residual = unexplained(result.gradient, box.on_lower(result.point), box.on_upper(result.point))[free]
+    residual = result.kinks.unexplained(result.gradient, result.sides)[free]
     blur = result.gradient.upper() - result.gradient.lower()
     return result, 2 * blur + _RESIDUAL_REACH * residual.max(initial=0.0)
 
@@ -194,7 +219,9 @@ def in_one_group(checker: Checker, floats: FloatHessian) -> Checker | None:
     Such a group has a diagonal growth, which floats can use however ill-conditioned H is.
     """
     problem, reference = checker.problem, checker.setting.reference
-    found = _precise(problem, reference.point, floats) if problem.hessian.gram.rational else None
+    if problem.kinked.any() or not problem.hessian.gram.rational:
+        return None
+    found = _precise(problem, reference.point, floats)
     if not isinstance(found, Vertex) or len(found.free) == 0:
         return None
     geometry = _grouped(

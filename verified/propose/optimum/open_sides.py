@@ -9,7 +9,7 @@ from verified.check.checker import Checker
 from verified.check.evidence import Direction
 from verified.check.optimum.directions import proved_cap, rise_along
 from verified.problem.quadratic import Quadratic
-from verified.propose.optimum.cone import RANK_TOLERANCE, row_vectors, split_cone
+from verified.propose.optimum.cone import RANK_TOLERANCE, row_vectors, spanning, split_cone
 from verified.propose.optimum.duplicates import SAME_PRODUCT, random_products
 from verified.propose.solver.eigen import smallest_eigenvalue
 from verified.propose.solver.hessian import FloatHessian
@@ -57,7 +57,10 @@ def direction(normalized: Floats, scale: Floats, basis: Indices) -> Direction:
 def with_ray_or_cap(checker: Checker, floats: FloatHessian) -> Checker:
     """Where margins on open sides must make up for a singular H, add a cap, or a ray if there is none."""
     problem, setting = checker.problem, checker.setting
-    is_open, held = ~problem.box.bounded, setting.optimality.margins > 0
+    is_open = ~problem.box.bounded
+    held = (setting.optimality.margins > 0) | problem.kinked  # f rises along these, if only past a kink
+    if setting.ray_slope < 0:
+        return checker
     if not (may_be_flat(problem) and problem.hessian.gram.rational and np.any(is_open & held)):
         return checker
     if smallest_eigenvalue(floats, np.zeros(floats.size), np.flatnonzero(is_open | ~held)) > RANK_TOLERANCE:
@@ -66,6 +69,8 @@ def with_ray_or_cap(checker: Checker, floats: FloatHessian) -> Checker:
     local, scale = Local.around(reference, floats), reference.scale.approx()
     signs = open_signs(local.low, local.high)
     ray = _opposite_pair(floats, signs, held, scale)
+    if ray is None:
+        ray = _line(problem, floats, scale)
     if ray is None or not rise_along(problem, ray) > 0:
         cone = split_cone(row_vectors(floats, rows), signs[rows])
         null, push = np.zeros((2, floats.size))
@@ -79,6 +84,28 @@ def with_ray_or_cap(checker: Checker, floats: FloatHessian) -> Checker:
         ray = direction(null, scale, rows[cone.basis])
     found = Checker(problem, replace(setting.geometry, ray=ray), reference.ladder)
     return found if found.setting.has_no_rate else checker
+
+
+def _line(problem: Quadratic, floats: FloatHessian, scale: Floats) -> Direction | None:
+    """Return a dependency among coordinates with no bound that involves a kink, in its more rising sense."""
+    rows = np.flatnonzero(~(problem.box.has_lower | problem.box.has_upper) & ~problem.hessian.ridge.nonzero())
+    if not problem.kinked[rows].any():
+        return None
+    vectors = row_vectors(floats, rows)
+    basis = spanning(vectors, np.arange(len(rows)))
+    others = np.delete(np.arange(len(rows)), basis)
+    parts = np.linalg.lstsq(vectors[basis].T, vectors[others].T)[0]
+    weights = problem.l1.nearest[rows] / scale[rows]
+    rises = weights[others] + weights[basis] @ np.abs(parts)
+    if not rises.any():
+        return None
+    chosen = int(rises.argmax())
+    null = np.zeros(floats.size)
+    null[rows[others[chosen]]] = 1.0
+    null[rows[basis]] = -parts[:, chosen]
+    if problem.linear.nearest @ (null / scale) > 0:
+        null = -null
+    return direction(null, scale, rows[basis])
 
 
 def _opposite_pair(floats: FloatHessian, signs: Floats, held: Mask, scale: Floats) -> Direction | None:

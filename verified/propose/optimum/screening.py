@@ -9,12 +9,13 @@ from verified.arithmetic.ladder import Ladder
 from verified.arithmetic.rationals import Floats, Rationals
 from verified.check.checker import Checker
 from verified.check.evidence import Geometry, Refinement, Screening
-from verified.check.optimum.reference import Reference, unexplained
+from verified.check.optimum.reference import Reference
 from verified.check.optimum.screening import Region, gap_regions
 from verified.problem.quadratic import Quadratic
 from verified.propose.optimum.duplicates import duplicate_classes
 from verified.propose.optimum.geometry import describe, without_margin
 from verified.propose.optimum.open_sides import with_ray_or_cap
+from verified.propose.optimum.pieces import carried_over, leaning_pieces
 from verified.propose.optimum.segment import best_on_segment
 from verified.propose.solver.hessian import FloatHessian
 from verified.propose.solver.local import Local, decimal, displaced
@@ -43,7 +44,7 @@ def rough_geometry(
     points.sort(key=lambda point: float(first.probe(point).rise.approx()))
     reference = Reference(problem, points[0], ladder)
     local, screening = Local.around(reference, floats), Screening(tuple(points[1:]))
-    geometry = _with_face(reference, local, ladder)
+    geometry = _with_face(reference, floats, ladder)
     checker = Checker(problem, replace(geometry, screening=screening), ladder)
     if geometry.exact_basis is not None or not problem.box.bounded.all():
         return with_ray_or_cap(checker, floats)
@@ -83,10 +84,16 @@ def _snapped(problem: Quadratic, point: Rationals) -> Rationals:
     return box.clip(point)
 
 
-def _with_face(reference: Reference, local: Local, ladder: Ladder) -> Geometry:
+def _with_face(reference: Reference, floats: FloatHessian, ladder: Ladder) -> Geometry:
     """Widen the face until the coordinates outside it outweigh the residual, if that ever happens."""
     problem, tolerance = reference.problem, 0.0
-    residual = unexplained(reference.gradient, local.low == 0, local.high == 0)
+    if problem.kinked.any():
+        on_pieces = Reference(problem.on_pieces(leaning_pieces(reference)), reference.point, ladder)
+        found = Checker(on_pieces.problem, _with_face(on_pieces, floats, ladder), ladder)
+        geometry = carried_over(problem, found, floats)
+        return Geometry(reference.point) if Checker(problem, geometry, ladder).setting.notes else geometry
+    local = Local.around(reference, floats)
+    residual = reference.kinks.unexplained(reference.gradient, reference.sides)
     for _ in range(_WIDENINGS):
         free = without_margin(local, tolerance)
         geometry = describe(reference, local.floats, free)
@@ -108,7 +115,10 @@ def _proved_face(checker: Checker, local: Local) -> Local:
         np.where(known.at_upper, local.high, local.low),
         np.where(known.at_lower, local.low, local.high),
     )
-    return replace(local, low=low, high=high)
+    if local.kinks is not None:
+        low = np.where(known.at_kink, local.kinks.corner, low)
+        high = np.where(known.at_kink, local.kinks.corner, high)
+    return replace(local, low=low, high=high, kinks=None)
 
 
 def _refinements(checker: Checker, local: Local, screening: Screening, count: int) -> tuple[Refinement, ...]:

@@ -22,7 +22,7 @@ def ascend(
     objective: LogFraction, starts: Floats, rounds: int, patience: int = _PATIENCE
 ) -> tuple[Floats, Floats]:
     """Return starts that sweep at least as slowly as those given, with their log fractions."""
-    low, high = objective.local.low[:, None], objective.local.high[:, None]
+    low, high = objective.confine(starts)
     values, gradients = objective(starts)
     scale = _FIRST_GAIN / np.maximum(_dots(gradients, gradients), TINY)
     length, idle = np.ones(len(values)), np.zeros(len(values))

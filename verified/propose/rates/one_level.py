@@ -56,7 +56,7 @@ class LevelSearch:
         """Return the best multipliers found for the level, unchecked. `guess` is a rough value of its A."""
         if isinstance(self.checker.order, SparseShuffledOrder):  # no level can use more than the plain bound
             return self.plain and replace(self.plain, low=low, high=high)
-        reach = self.checker.setting.widths
+        reach = self.checker.setting.reach(high)
         if high is not None:
             reach = np.minimum(reach, float(high) / self.margins)
         from_margins, from_gap = 2 * self.margins / reach, 2 * float(low) / reach**2
@@ -67,16 +67,18 @@ class LevelSearch:
             options += [
                 self._mixed(low, high, from_margins, from_gap, groups, guess) for groups in self._groupings()
             ]
-            if self.plain is None and self.checker.problem.box.bounded.all():
+            if self.plain is None:
                 options.append(self.crude(low, high))
-            elif self.plain is None:  # shares do nothing for an open side, so its groups need multipliers
+            problem = self.checker.problem
+            if self.plain is None and (problem.kinked.any() or not problem.box.bounded.all()):
+                # Shares do little for an open side or a kink, so their groups need multipliers.
                 below = self._from_zero(high, from_margins, guess)
                 options.append(below and replace(below, low=low))
         return min(filter(None, options), key=ratio, default=None)
 
     def crude(self, low: fmpq, high: fmpq | None) -> Level | None:
-        """Return a level that needs only H ⪰ 0 and a bounded box, and so holds on any degenerate problem."""
-        size, widest = self.floats.size, float(self.checker.setting.widths.max())
+        """Return a level that needs only H ⪰ 0 and a finite reach, and so holds on any degenerate problem."""
+        size, widest = self.floats.size, float(self.checker.setting.reach(high).max())
         coupling = size * size / 2
         if self.checker.problem.shuffled:
             coupling = (size + 1) ** 2 / 2
@@ -94,7 +96,7 @@ class LevelSearch:
             return Pencil.of(self.checker, self.floats)
         mu = max(decimal(min(guess, LARGEST_MU) * (1 - MOST_THETA)), least_mu(self.checker))
         known = self.checker.order.identified(self.margins, high * _GAP_ROOM, decimal(MOST_THETA), mu)
-        return Pencil.of(self.checker, self.floats, *known)
+        return replace(Pencil.of(self.checker, self.floats, *known), high=high)
 
     def _groupings(self) -> list[GroupTerms]:
         if self.plain is None or not any(self.plain.eta):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from flint import fmpq
 
 from verified.arithmetic.rationals import Floats, Indices
 from verified.check.checker import Checker
@@ -36,6 +37,7 @@ class Pencil:
     floats: FloatHessian
     keep: Indices
     damping: Floats | None = None
+    high: fmpq | None = None  # the largest gap that it is for
 
     @staticmethod
     def of(
@@ -49,6 +51,12 @@ class Pencil:
         if isinstance(self.checker.order, AnyOrder):
             return np.sqrt(np.abs(self.checker.order.majorant(self.damping).approx()))
         return np.ones(self.floats.size) if self.damping is None else self.damping
+
+    @cached_property
+    def toll(self) -> float:
+        """The share of the gap that each unit of η costs, for the groups that have kinks."""
+        setting = self.checker.setting
+        return max((setting.toll(group, self.high) for group in setting.groups if group), default=0.0)
 
     @property
     def height(self) -> int:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import lapack
 
-from verified.arithmetic.rationals import Floats, Mask
+from verified.arithmetic.rationals import Floats
 from verified.propose.solver.local import Local
 from verified.propose.solver.sweeps import Swept, clipped_steps, sweep, swept
 
@@ -13,17 +13,36 @@ from verified.propose.solver.sweeps import Swept, clipped_steps, sweep, swept
 class LogFraction:
     """Maps starts to log(decrease/rise), and to its gradient on the clipping pattern that each start has."""
 
+    _piece_slopes: Floats | float = 0.0
+
     def __init__(self, local: Local, least_rise: float) -> None:
         self.local, self.least_rise = local, least_rise
         self.backward = local.floats.reversed()
 
+    def confine(self, starts: Floats) -> tuple[Floats, Floats]:
+        """Take the gradients on the pieces of these starts from now on, and return the ends of the pieces."""
+        local = self.local
+        low = local.low[:, None]
+        high = local.high[:, None]
+        if local.kinks is None:
+            return low, high
+        kinks = local.kinks[:, None]
+        is_above = kinks.is_above(starts, local.slope[:, None] + local.floats.times(starts))
+        self._piece_slopes = kinks.slopes(is_above)
+        return kinks.narrowed(low, high, is_above)
+
     def __call__(self, starts: Floats) -> tuple[Floats, Floats]:
         local, done = self.local, self._forward(starts)
         free = (done.ends > local.low[:, None]) & (done.ends < local.high[:, None])
-        carried = self._reverse(done.gradients + local.floats.times(done.ends - starts), free)
-        gradients = (done.gradients + local.floats.lower_times(carried)) / done.decrease
+        end_slopes = done.gradients + local.floats.times(done.ends - starts)
+        if local.kinks is not None:
+            kinks = local.kinks[:, None]
+            free &= ~kinks.present | (done.ends != kinks.corner)
+            end_slopes += kinks.slopes(done.ends > kinks.corner)
+        slopes = done.gradients + self._piece_slopes
+        gradients = (slopes + local.floats.lower_times(self._reverse(end_slopes, free))) / done.decrease
         values = np.log(done.fractions(self.least_rise))
-        return values, np.where(np.isfinite(values), gradients - done.gradients / done.rise, 0.0)
+        return values, np.where(np.isfinite(values), gradients - slopes / done.rise, 0.0)
 
     def _forward(self, starts: Floats) -> Swept:
         return sweep(self.local, starts)
@@ -35,7 +54,7 @@ class LogFraction:
 
 
 class PatternLogFraction(LogFraction):
-    """The same for one start on a dense problem, by triangular solves on the last clipping pattern."""
+    """The same for one start on a dense box, by triangular solves on the last clipping pattern."""
 
     def __init__(self, local: Local, least_rise: float) -> None:
         self.local, self.least_rise = local, least_rise
@@ -70,11 +89,15 @@ class PatternLogFraction(LogFraction):
         return result
 
 
+def for_one_start(local: Local, least_rise: float) -> LogFraction:
+    return (PatternLogFraction if local.kinks is None else LogFraction)(local, least_rise)
+
+
 def standstill(local: Local, starts: Floats) -> Swept:
     """Describe each start by 2‖ε‖², which no sweep's decrease exceeds in any order."""
     gradients = local.slope[:, None] + local.floats.times(starts)
     still = swept(local, starts, gradients, np.zeros(starts.shape), np.zeros(starts.shape))
-    return replace(still, decrease=2 * (np.where(_pressed(local, still), 0.0, gradients) ** 2).sum(axis=0))
+    return replace(still, decrease=2 * (_unexplained(local, still) ** 2).sum(axis=0))
 
 
 class StandstillLogFraction(LogFraction):
@@ -85,11 +108,21 @@ class StandstillLogFraction(LogFraction):
 
     def __call__(self, starts: Floats) -> tuple[Floats, Floats]:
         done = standstill(self.local, starts)
-        pressed, values = _pressed(self.local, done), np.log(done.fractions(self.least_rise))
-        gradients = 4 * self.local.floats.times(np.where(pressed, 0.0, done.gradients)) / done.decrease
-        return values, np.where(np.isfinite(values) & ~pressed, gradients - done.gradients / done.rise, 0.0)
+        residuals = _unexplained(self.local, done)
+        values = np.log(done.fractions(self.least_rise))
+        gradients = 4 * self.local.floats.times(residuals) / done.decrease
+        slopes = done.gradients + self._piece_slopes
+        return values, np.where(np.isfinite(values) & (residuals != 0), gradients - slopes / done.rise, 0.0)
 
 
-def _pressed(local: Local, done: Swept) -> Mask:
-    at_lower, at_upper = done.starts <= local.low[:, None], done.starts >= local.high[:, None]
-    return at_lower & (done.gradients >= 0) | at_upper & (done.gradients <= 0)
+def _unexplained(local: Local, done: Swept) -> Floats:
+    """Return ε: the slope at each start, or 0 where it presses against a bound or a kink."""
+    slopes = done.gradients
+    if local.kinks is not None:
+        kinks = local.kinks[:, None]
+        least = kinks.slopes(done.starts > kinks.corner)
+        most = kinks.slopes(done.starts >= kinks.corner)
+        slopes = slopes + np.clip(-slopes, least, most)
+    at_lower = done.starts <= local.low[:, None]
+    at_upper = done.starts >= local.high[:, None]
+    return np.where(at_lower & (slopes >= 0) | at_upper & (slopes <= 0), 0.0, slopes)

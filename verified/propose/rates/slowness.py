@@ -7,6 +7,7 @@ import numpy as np
 
 from verified.check.checker import Checker
 from verified.check.evidence import Witness
+from verified.propose.optimum.pieces import leaning_pieces
 
 SLOW = 0.01  # a sweep that is proved to remove at most this share of the gap wants explaining
 _MAIN_SHARE = 0.9  # of a step's squared length; the rest is spread thinly over many coordinates
@@ -17,7 +18,7 @@ class Slowness:
     """Coordinates are those of the stated problem.
 
     `moved` carry most of the slow sweep's step, the largest first. Of the coordinates that are proved to be
-    on a bound, `nearest` has the least optimal gradient, whose size is about `margin`.
+    on a bound or a kink, `nearest` is held there by the least slope, whose size is about `margin`.
     """
 
     moved: tuple[int, ...]
@@ -41,7 +42,7 @@ def why_slow(checker: Checker, witness: Witness) -> Slowness:
     largest = np.argsort(-squares, kind="stable")
     before = np.cumsum(squares[largest]) - squares[largest]
     moved = tuple(kept[largest[before < _MAIN_SHARE * squares.sum()]].tolist())
-    gradients = np.abs(scale * reference.gradient.approx())
+    gradients = np.abs(scale * reference.kinks.along(reference.gradient, leaning_pieces(reference)).approx())
     held = np.flatnonzero((checker.setting.optimality.margins > 0) & np.isfinite(gradients))
     if len(held) == 0:
         return Slowness(moved, None, None)

@@ -35,6 +35,7 @@ _SLACKS = (1.1, 4.0)  # on μ, after a first failure: for an eigenvalue that was
 _GROWTH_SHARES = (1, 20)
 # η lies between these powers of ten: rounding hides a smaller one, and H_GG cannot pay for a larger.
 _ETA_EXPONENTS, _ETA_HALVINGS = (-14.0, 1.0), 8
+_TOLL = 0.1  # the part of θ that pays for the groups with kinks
 _ETA_SHARES = (0.9, 0.5, 0.15, 0.03)  # of the largest η; the best is the first or the second as a rule
 
 
@@ -130,7 +131,8 @@ def group_multipliers(checker: Checker, groups: GroupTerms) -> tuple[fmpq, ...]:
 def best_multipliers(pencil: Pencil, weights: Floats) -> tuple[float, GroupTerms, Worst] | None:
     """Minimize μ/(1 - θ) for the growth matrix H + diag(weights)."""
     if any(pencil.checker.setting.groups):
-        found = best_groups(pencil, 1 + MOST_THETA, MOST_THETA * weights)
+        left = MOST_THETA - _TOLL if pencil.toll else MOST_THETA
+        found = best_groups(pencil, 1 + left, left * weights)
         return found and (MOST_THETA, *found)
     # Each worst direction gives a lower bound on the whole curve; the next θ is the lowest point left.
     theta, floor, worst = MOST_THETA, np.zeros(len(_THETAS)), None
@@ -176,6 +178,8 @@ def largest_eta(pencil: Pencil, curvature: float, diagonal: Floats) -> float | N
 def best_groups(pencil: Pencil, curvature: float, diagonal: Floats) -> tuple[GroupTerms, Worst] | None:
     """Choose η. A larger one stiffens the groups' null directions and softens the rest."""
     limit = largest_eta(pencil, curvature, diagonal)
+    if limit and pencil.toll:
+        limit = min(limit, _TOLL / pencil.toll)
     best: tuple[GroupTerms, Worst] | None = None
     for share in _ETA_SHARES if limit else ():
         groups = group_terms(pencil.checker, share * (limit or 0.0))

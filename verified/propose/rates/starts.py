@@ -1,5 +1,7 @@
 """Starts from which a sweep may be slow. Each function returns them as columns."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg import solve_triangular
 
@@ -13,12 +15,16 @@ _SINGULAR = 1e-13  # a block that is indefinite after losing this much is singul
 _CORNERED = 0.1  # both parameters of a beta distribution that puts most coordinates near a bound
 _NEARBY = 1e-3, 0.3  # the range of distances from the reference, as shares of the box
 _SHRINK = 0.4  # between the multiples of a direction: fine enough to land near the first clipping
+_MOST_DISTANT = 5000  # coordinates, whose block is factored
+# Times the size of the kinks. The slower a direction is, the farther out they still count.
+_DISTANCES = np.array([1e2, -1e2, 1e5, -1e5, 1e9, 1e13, 1e18])
 _RELEASING = 1e-9  # a smaller change of a gradient along a path is rounding
 
 
 def random_starts(local: Local, random: np.random.Generator, each: int) -> Floats:
     """Return points uniform in the box, near its corners, and around the reference."""
-    finite = np.abs(np.concatenate([local.low, local.high]))
+    piece = local.piece()
+    finite = np.abs(np.concatenate([local.low, local.high, piece.low, piece.high]))
     reach = 2 * finite[np.isfinite(finite)].max(initial=0.0) or 1.0
     low, high = np.maximum(local.low, -reach)[:, None], np.minimum(local.high, reach)[:, None]
     shape = (len(low), each)
@@ -59,6 +65,7 @@ def flattest_direction(local: Local, free: Indices) -> Floats:
 
 def scaled_starts(local: Local, direction: Floats, count: int) -> Floats:
     """Return shrinking multiples of a direction, in both signs, from the longest that is feasible."""
+    local = local.piece()
     columns = []
     for signed in (direction, -direction):
         moving = signed != 0
@@ -67,11 +74,21 @@ def scaled_starts(local: Local, direction: Floats, count: int) -> Floats:
     return np.clip(np.hstack(columns), local.low[:, None], local.high[:, None])
 
 
+def distant_starts(local: Local, slowest: Callable[[Local, Indices], Floats]) -> Floats:
+    """Return starts so far out along the coordinates with no bound that their kinks hardly count."""
+    unbounded = np.flatnonzero(np.isinf(local.low) & np.isinf(local.high))
+    if local.kinks is None or not 0 < len(unbounded) <= _MOST_DISTANT:
+        return np.zeros((len(local), 0))
+    size = np.abs([local.kinks.corner, local.kinks.above - local.kinks.below, local.slope]).max()
+    return np.outer(slowest(local, unbounded), size * _DISTANCES)
+
+
 def drift_starts(local: Local, weakest: Indices, breakpoints: int) -> Floats:
     """Push each weak coordinate off its bound while minimizing over the rest; return the path's corners.
 
     The last corner is the far bound if the path gets there.
     """
+    local = local.piece()
     tableau, columns = _tableau(local), [np.zeros(local.floats.size)]
     if tableau is not None:
         columns += [corner for pushed in weakest for corner in _path(local, tableau, pushed, breakpoints)]

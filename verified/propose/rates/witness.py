@@ -7,8 +7,9 @@ from verified.check.checker import Checker
 from verified.check.evidence import Witness
 from verified.propose.rates.ascent import ascend
 from verified.propose.rates.ranges import LEAST_GAP, TINY
-from verified.propose.rates.reverse import LogFraction, PatternLogFraction, StandstillLogFraction, standstill
+from verified.propose.rates.reverse import LogFraction, StandstillLogFraction, for_one_start, standstill
 from verified.propose.rates.starts import (
+    distant_starts,
     drift_starts,
     flattest_direction,
     gauss_seidel_direction,
@@ -48,12 +49,14 @@ def find_witness(checker: Checker, floats: FloatHessian, seed: int) -> Witness |
     objective, excess = abs(float(checker.setting.objective.approx())), checker.setting.optimality.excess
     least_rise = max(min(_RISE_OVER_EXCESS * excess, _RISE_OVER_OBJECTIVE * objective), LEAST_GAP)
     if checker.problem.shuffled:
-        return best_proved(checker, local, _flat_starts(local, least_rise), least_rise)
+        starts = np.hstack([_flat_starts(local, least_rise), distant_starts(local, flattest_direction)])
+        return best_proved(checker, local, starts, least_rise)
     starts = near = _near_starts(local, random, least_rise)
     if floats.size <= _LARGEST_EXPLORED:
         flat = bool(checker.setting.geometry.dependent)
         far = _far_starts(local, near, random, least_rise, flat)
-        starts = np.hstack([near, far, _past_kinks(local, near, least_rise)])
+        starts = np.hstack([near, far, _past_corners(local, near, least_rise)])
+    starts = np.hstack([starts, distant_starts(local, gauss_seidel_direction)])
     return best_proved(checker, local, starts, least_rise)
 
 
@@ -91,12 +94,12 @@ def _near_starts(local: Local, random: np.random.Generator, least_rise: float) -
     return starts
 
 
-def _past_kinks(local: Local, starts: Floats, least_rise: float) -> Floats:
-    """Go on from the best near starts with more patience, since an ascent stalls at each kink."""
+def _past_corners(local: Local, starts: Floats, least_rise: float) -> Floats:
+    """Go on from the best near starts with more patience, since an ascent stalls at each new pattern."""
     rows = working_set(local)
     near = local.restricted(rows)
     best = _best(near, starts[rows], _PATIENT_STARTS, least_rise)
-    objective = PatternLogFraction(near, least_rise)
+    objective = for_one_start(near, least_rise)
     result = np.zeros((local.floats.size, best.shape[1]))
     for column, start in enumerate(best.T):
         result[rows, column] = ascend(objective, start[:, None], _PATIENT_ROUNDS, _LONG_PATIENCE)[0][:, 0]
@@ -131,9 +134,7 @@ def _narrowed(local: Local, starts: Floats, least_rise: float, stages: tuple[tup
 
 
 def _polished(local: Local, starts: Floats, least_rise: float) -> Floats:
-    return ascend(PatternLogFraction(local, least_rise), _best(local, starts, 1, least_rise), _FINAL_ROUNDS)[
-        0
-    ]
+    return ascend(for_one_start(local, least_rise), _best(local, starts, 1, least_rise), _FINAL_ROUNDS)[0]
 
 
 def best_proved(checker: Checker, local: Local, starts: Floats, least_rise: float) -> Witness | None:
@@ -153,6 +154,7 @@ def best_proved(checker: Checker, local: Local, starts: Floats, least_rise: floa
 
 
 def working_set(local: Local) -> Indices:
+    local = local.piece()
     free = np.flatnonzero(local.inside)
     roomiest = free[np.argsort(np.maximum(local.low, -local.high)[free], kind="stable")[:_MOST_FREE]]
     return np.union1d(roomiest, _weakest(local, _WEAK))
@@ -160,7 +162,7 @@ def working_set(local: Local) -> Indices:
 
 def _weakest(local: Local, count: int) -> Indices:
     held = np.flatnonzero(~local.inside)
-    return held[np.argsort(np.abs(local.slope[held]), kind="stable")[:count]]
+    return held[np.argsort(np.abs(local.piece().slope[held]), kind="stable")[:count]]
 
 
 def _exact_witness(checker: Checker, local: Local, start: Floats) -> Witness:

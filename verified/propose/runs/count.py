@@ -30,7 +30,9 @@ def claimed_count(
     if budget is not None:
         at_most = min(budget.sweeps, at_most) if at_most is not None else budget.sweeps
     at_least = min(bracket.at_least for bracket in brackets)
-    return CountClaim(request.tolerance, at_least, at_most, request.start)
+    finals = [bracket.final_after for bracket in brackets]
+    final_after = None if None in finals else max(final for final in finals if final is not None)
+    return CountClaim(request.tolerance, at_least, at_most, request.start, final_after)
 
 
 def _with_room(bracket: Bracket, levels: int) -> int | None:

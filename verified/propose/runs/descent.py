@@ -26,6 +26,7 @@ from verified.propose.solver.hessian import (
     SparseFloats,
     float_hessian,
 )
+from verified.propose.solver.kinks import FloatKinks
 from verified.propose.solver.local import Local, displaced
 from verified.propose.solver.matrix import EPSILON
 from verified.propose.solver.minimize import minimize
@@ -217,6 +218,8 @@ class Descent:
         while self._usable:
             gradient, distance = local.gradient(point), math.sqrt(point @ point)
             gap = 0.5 * float((gradient + local.slope) @ point) + aside
+            if local.kinks is not None:
+                gap += float(local.kinks.values(point).sum())
             error = (self._gradient_error + _ROUNDING * distance) * distance
             if not gap > max(error / GAP_ACCURACY, _LEAST_GAP):
                 noise = max(gap, 0.0) + error
@@ -236,6 +239,7 @@ class Descent:
 
 
 def _residual(local: Local) -> float:
+    local = local.piece()
     return float(np.abs(np.clip(-local.slope, local.low, local.high)).max())
 
 
@@ -243,8 +247,9 @@ def _awake(local: Local, point: Floats, gap: float, gradient_error: float) -> In
     """Return the coordinates that may still move. Sweeping these alone gives the same run.
 
     No entry of the gradient will again be further than √(2·gap) from its value at the optimizer. So a
-    coordinate stays on its optimal bound for good if it is pressed there by more than that.
+    coordinate stays on its optimal bound or kink for good if it is pressed there by more than that.
     """
+    local = local.piece()
     reach = math.sqrt(2 * gap) + gradient_error
     pressed = (local.low == 0) & (local.slope > reach) | (local.high == 0) & (local.slope < -reach)
     return np.flatnonzero(~pressed | (point != 0))
@@ -253,7 +258,7 @@ def _awake(local: Local, point: Floats, gap: float, gradient_error: float) -> In
 def _restricted(local: Local, rows: Indices) -> Local:
     if len(rows) <= _SMALL_ENOUGH_TO_FORM:
         return local.restricted(rows)
-    return Local(local.floats.restricted(rows), local.slope[rows], local.low[rows], local.high[rows])
+    return local.on_rows(rows, local.floats.restricted(rows))
 
 
 def _sweep_work(floats: FloatHessian) -> float:
@@ -266,27 +271,34 @@ def _sweep_work(floats: FloatHessian) -> float:
 
 def _sweep(local: Local, point: Floats, gradient: Floats, order: Indices) -> float:
     """Sweep `point` in place, and return the decrease. `gradient` is that at the start, and is used up."""
+    if local.kinks is None:
+        return _smooth_decrease(local, point, gradient, order)
+    before = local.kinks.values(point)
+    decrease = _smooth_decrease(local, point, gradient, order)
+    return decrease + float((before - local.kinks.values(point)).sum())
+
+
+def _smooth_decrease(local: Local, point: Floats, gradient: Floats, order: Indices) -> float:
     floats = local.floats
     if isinstance(floats, DenseFloats):
-        return _update(floats.matrix, point, gradient, local.low, local.high, order.tolist())
+        return _update(local, floats.matrix, point, gradient, order.tolist())
     if isinstance(floats, SparseFloats):
-        return _sweep_sparse(floats, point, gradient, local.low, local.high, order)
+        return _sweep_sparse(local, floats, point, gradient, order)
     assert isinstance(floats, FactoredFloats)
     decrease, image = 0.0, np.zeros(floats.factor.shape[1])  # of the steps so far, under Bᵀ
     for part in floats.blocks():
         rows = order[part]
         factor, moved = floats.factor[rows], point[rows]
         felt = gradient[rows] + factor @ image
-        decrease += _update(
-            floats.block(rows), moved, felt, local.low[rows], local.high[rows], range(len(rows))
-        )
+        block = DenseFloats(floats.block(rows))
+        decrease += _update(local.on_rows(rows, block), block.matrix, moved, felt, range(len(rows)))
         image += factor.T @ (moved - point[rows])
         point[rows] = moved
     return decrease
 
 
 def _sweep_sparse(
-    floats: SparseFloats, point: Floats, gradient: Floats, low: Floats, high: Floats, order: Indices
+    local: Local, floats: SparseFloats, point: Floats, gradient: Floats, order: Indices
 ) -> float:
     """Go row by row, since multiplying sparse rows out into a block costs several times as much."""
     factor, decrease = floats.factor, 0.0
@@ -296,23 +308,30 @@ def _sweep_sparse(
         columns, entries = factor.indices[stored], factor.data[stored]
         felt, old = image.take(columns), point.item(index)
         slope = gradient.item(index) + (ddot(entries, felt) if len(felt) else 0.0)
-        point[index] = new = min(max(old - slope, low.item(index)), high.item(index))
+        new = old - slope if local.kinks is None else _thresholded(local.kinks, index, old - slope)
+        point[index] = new = min(max(new, local.low.item(index)), local.high.item(index))
         if step := new - old:
             decrease -= step * (slope + 0.5 * step)
             image.put(columns, felt + step * entries)
     return decrease
 
 
-def _update(
-    matrix: Floats, point: Floats, gradient: Floats, low: Floats, high: Floats, order: Iterable[int]
-) -> float:
-    """Minimize over each of these coordinates in turn, in place, and return the decrease."""
+def _thresholded(kinks: FloatKinks, index: int, target: float) -> float:
+    """Threshold one coordinate, in plain floats."""
+    return min(
+        max(kinks.corner.item(index), target - kinks.above.item(index)), target - kinks.below.item(index)
+    )
+
+
+def _update(local: Local, matrix: Floats, point: Floats, gradient: Floats, order: Iterable[int]) -> float:
+    """Minimize over each of these coordinates in turn, in place, and return the decrease of the smooth part."""
     # Through a memoryview an entry is a plain float, which is several times faster than NumPy's.
-    values, slopes, lows, highs = point.data, gradient.data, low.data, high.data
+    values, slopes, lows, highs = point.data, gradient.data, local.low.data, local.high.data
+    kinks = local.kinks
     decrease, size = 0.0, len(point)
     for index in order:
         old, slope = values[index], slopes[index]
-        new = old - slope
+        new = old - slope if kinks is None else _thresholded(kinks, index, old - slope)
         if new < lows[index]:
             new = lows[index]
         elif new > highs[index]:

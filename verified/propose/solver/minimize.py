@@ -15,6 +15,7 @@ from verified.propose.solver.faces import exchange, finish
 from verified.propose.solver.hessian import SparseFloats
 from verified.propose.solver.interior_point import interior_path
 from verified.propose.solver.kernel import KernelFloats
+from verified.propose.solver.kinks import FloatKinks
 from verified.propose.solver.matrix import DiagonalFloats
 from verified.propose.solver.normal_equations import MOST_FACTORED
 from verified.propose.solver.primal import ridged_minimizer
@@ -37,6 +38,7 @@ _GAP_STEP = 30
 _LAST_GAP = 1e-17
 _TRIAL_STEPS = 6  # of the active-set method, on a face that may be wrong
 _FINAL_STEPS = 200  # as a last resort
+_MOST_CROSSINGS = 200  # each lowers the objective, and a Lasso needs a few dozen at the most
 _HUGE_BOX = 1e6  # times the slope: from here on, rounding at the far corners hides the face
 
 
@@ -46,6 +48,8 @@ def minimize(program: Program, warm: Floats | None = None, *, near: bool = False
     It lies near the centre of the optimal set. With `near`, any optimizer will do, and the start, which is
     `warm` or else 0, is taken to be close to one.
     """
+    if program.kinks is not None:
+        return _piece_by_piece(program, program.kinks, warm, near)
     start = program.at(warm)
     floats = program.floats
     if isinstance(floats, DiagonalFloats) and floats.extra.all():
@@ -68,6 +72,25 @@ def minimize(program: Program, warm: Floats | None = None, *, near: bool = False
     if near and len(program) <= _LARGEST_WHOLE:
         return _by_exchanges_or_path(program, start)
     return _along_the_path(program, start if near or warm is not None else None)
+
+
+def _piece_by_piece(program: Program, kinks: FloatKinks, warm: Floats | None, near: bool) -> Solution:
+    """Minimize on one side of each kink, and go on across those kinks where the objective still falls."""
+    found = program.at(warm)
+    is_above = kinks.is_above(found.offset, program.gradient(found.offset))
+    for _ in range(_MOST_CROSSINGS):
+        found = minimize(program.piece(is_above), warm, near=near)
+        gradient = program.gradient(found.offset, found.multipliers)
+        is_above_next = kinks.is_above(found.offset, gradient)
+        beyond = program.piece(is_above_next)
+        falls = beyond.violations(found.offset, beyond.gradient(found.offset, found.multipliers))
+        noise = NOISE_ROOM * program.gradient_noise(found.offset, found.multipliers)
+        if not np.any((falls > noise) & (is_above_next != is_above) & kinks.present):
+            return found
+        is_above = is_above_next
+        warm = found.offset
+        near = True
+    return replace(found, solved=False)
 
 
 def _looks_close(program: Program, start: Solution) -> bool:

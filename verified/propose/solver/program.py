@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from verified.arithmetic.rationals import Floats, Indices, Mask
 from verified.propose.solver.coupling import UNCOUPLED, Coupling
+from verified.propose.solver.kinks import FloatKinks
 from verified.propose.solver.matrix import EPSILON, FloatMatrix
 
 NOISE_ROOM = 8  # a value within this multiple of its estimated rounding counts as 0
@@ -28,7 +30,10 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """min slopeᵀd + ½dᵀHd + the coupling's term, on low <= d <= high. `noise` is the slope's own error."""
+    """min slopeᵀd + ½dᵀHd + the terms of the coupling and the kinks, on low <= d <= high.
+
+    `noise` is the slope's own error. Only `minimize` takes kinks: the methods behind it get one piece.
+    """
 
     floats: FloatMatrix
     slope: Floats
@@ -36,6 +41,7 @@ class Program:
     high: Floats
     coupling: Coupling = UNCOUPLED
     noise: Floats | float = 0.0
+    kinks: FloatKinks | None = None
 
     def __len__(self) -> int:
         return len(self.slope)
@@ -44,6 +50,16 @@ class Program:
         """Return a start: the offset, or else 0, moved into the box."""
         wanted = np.zeros(len(self)) if offset is None else offset
         return Solution(np.clip(wanted, self.low, self.high), np.zeros(self.coupling.width))
+
+    def piece(self, is_above: Mask | None = None) -> Self:
+        """Return the box quadratic that this is on these sides of its kinks, or else on those of d = 0."""
+        kinks = self.kinks
+        if kinks is None:
+            return self
+        if is_above is None:
+            is_above = kinks.is_above(np.zeros(len(self)), self.slope)
+        low, high = kinks.narrowed(self.low, self.high, is_above)
+        return replace(self, slope=self.slope + kinks.slopes(is_above), low=low, high=high, kinks=None)
 
     def gradient(self, offset: Floats, multipliers: Floats | None = None) -> Floats:
         gradient = self.slope + self.floats.times(offset)
