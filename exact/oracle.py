@@ -11,8 +11,9 @@ __all__ = ["ExactProblem", "is_semidefinite"]
 
 
 class ExactProblem:
-    """Minimize ½xᵀQx − aᵀx + Σl1ᵢ|xᵢ| on lower ≤ x ≤ upper, for a semidefinite Q. None is no bound.
+    """Minimize ½xᵀQx − aᵀx + Σl1ᵢ|xᵢ| + constant on lower ≤ x ≤ upper, for a semidefinite Q.
 
+    None is an infinite bound.
     Points are returned as tuples of fractions. Bad data raise ValueError, and so does asking for
     the optimum of a problem that is unbounded below.
     """
@@ -24,12 +25,14 @@ class ExactProblem:
         lower: Iterable[Number | None],
         upper: Iterable[Number | None],
         l1: Iterable[Number] | None = None,
+        constant: Number = 0,
     ) -> None:
         self.Q = tuple(tuple(map(as_fraction, row)) for row in Q)
         self.a = tuple(map(as_fraction, a))
         self.lower = tuple(None if bound is None else as_fraction(bound) for bound in lower)
         self.upper = tuple(None if bound is None else as_fraction(bound) for bound in upper)
         self.size = len(self.a)
+        self.constant = as_fraction(constant)
         if not len(self.Q) == len(self.lower) == len(self.upper) == self.size:
             raise ValueError("Q, a, lower and upper differ in length")
         self.l1 = self._vector([0] * self.size if l1 is None else l1)
@@ -44,7 +47,7 @@ class ExactProblem:
     def objective(self, x: Iterable[Number]) -> Fraction:
         point = self._vector(x)
         smooth = dot(point, (dot(row, point) for row in self.Q)) / 2 - dot(self.a, point)
-        return smooth + dot(self.l1, map(abs, point))
+        return smooth + dot(self.l1, map(abs, point)) + self.constant
 
     def gradient(self, x: Iterable[Number]) -> Vector:
         """Return Qx − a, without the ℓ₁ term."""
@@ -95,6 +98,19 @@ class ExactProblem:
     @cached_property
     def optimum(self) -> Fraction:
         return self.objective(self.optimizer)
+
+    @cached_property
+    def margins(self) -> Vector:
+        """The least slope of the objective along each coordinate, from an optimizer into the box."""
+        margins = []
+        for i, (value, slope) in enumerate(zip(self.optimizer, self.gradient(self.optimizer), strict=True)):
+            going_up = slope + (self.l1[i] if value >= 0 else -self.l1[i])
+            going_down = -slope + (self.l1[i] if value <= 0 else -self.l1[i])
+            ways = [going_up] if value != self.upper[i] else []
+            if value != self.lower[i]:
+                ways.append(going_down)
+            margins.append(min(ways, default=Fraction(0)))
+        return tuple(margins)
 
     def gap(self, x: Iterable[Number]) -> Fraction:
         return self.objective(x) - self.optimum

@@ -9,9 +9,10 @@ import multiprocessing
 import sys
 import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -20,7 +21,7 @@ from tqdm import tqdm
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the problems are those of the tests
 
-from tests.support.drawn import KINDS, Case, draw
+from tests.support.drawn import KINDS, KINKED_KINDS, Case, draw
 from tests.support.rational import point, rational
 from tests.support.refutation import budget_holds, false_claims
 from tests.support.starts import anywhere, near
@@ -60,6 +61,7 @@ def request_for(variant: str, case: Case, random: Random) -> Request:
         start = anywhere(stated, random)
         return Request(
             levels=True,
+            count=variant == "levels" and case.kind in KINKED_KINDS,
             tolerance=fmpq(1, 10 ** random.randint(1, 9)),
             start=random.choice((None, point(start))),
             sublevel=rational(stated.gap(start) / 100) or None,
@@ -67,8 +69,9 @@ def request_for(variant: str, case: Case, random: Random) -> Request:
     return Request(compare=variant != "plain")
 
 
-def run_one(number: int) -> Outcome:
-    kind, variant = KINDS[number % len(KINDS)], VARIANTS[number % len(VARIANTS)]
+def run_one(number: int, kinds: Sequence[str] = KINDS) -> Outcome:
+    kind = kinds[number % len(kinds)]
+    variant = VARIANTS[number % len(VARIANTS)]
     outcome, random = Outcome(number, kind, variant), Random(number)
     case = draw(kind, number)
     case = {"any order": case.in_any_order(), "shuffled": case.in_shuffled_order()}.get(variant, case)
@@ -119,9 +122,9 @@ def table_row(name: str, outcomes: list[Outcome]) -> str:
     return f"{name or 'kind':<18}" + "".join(cells)
 
 
-def report(outcomes: list[Outcome]) -> str:
+def report(outcomes: list[Outcome], kinds: Sequence[str]) -> str:
     lines = [table_row("", [])]
-    lines += [table_row(kind, [each for each in outcomes if each.kind == kind]) for kind in KINDS]
+    lines += [table_row(kind, [each for each in outcomes if each.kind == kind]) for kind in kinds]
     lines.append(table_row("all", outcomes))
     lines.append('"...if rough" counts the runs on rough reference points, "no rate found" all the others.')
     lines.append('An "unanswered" problem lacks an enclosure of its optimum, or a budget:')
@@ -148,16 +151,21 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--count", type=int, default=10_000, help="how many problems (default 10000)")
     parser.add_argument("--first", type=int, default=0, help="the number of the first; each is its own seed")
     parser.add_argument("--jobs", type=int, default=2, help="how many processes (default 2)")
+    parser.add_argument(
+        "--kinked", action="store_true", help="draw problems with an l1 term, in place of boxes"
+    )
     arguments = parser.parse_args(argv)
     if arguments.count < 1 or arguments.jobs < 1:
         parser.error("--count and --jobs must be at least 1")
     numbers = range(arguments.first, arguments.first + arguments.count)
+    kinds = KINKED_KINDS if arguments.kinked else KINDS
+    run = partial(run_one, kinds=kinds)
     if arguments.jobs == 1:
-        outcomes = collect(map(run_one, numbers), len(numbers))
+        outcomes = collect(map(run, numbers), len(numbers))
     else:
         with multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
-            outcomes = collect(pool.imap_unordered(run_one, numbers, chunksize=5), len(numbers))
-    print(report(outcomes))
+            outcomes = collect(pool.imap_unordered(run, numbers, chunksize=5), len(numbers))
+    print(report(outcomes, kinds))
     return int(any(map(problems_of, outcomes)))
 
 

@@ -12,15 +12,16 @@ import numpy as np
 
 from exact.elimination import Vector, dot
 from exact.oracle import ExactProblem
-from tests.support.rational import Array, fractions, rational, root
+from tests.support.rational import Array, fraction, fractions, rational, root
 from verified.arithmetic.rationals import Rationals
 from verified.problem.box import BoxProblem
 from verified.problem.examples import Examples
+from verified.problem.lasso import LassoProblem, Observations
 from verified.problem.losses import HINGE, SQUARED_HINGE
 from verified.problem.quadratic import Order, Quadratic
 from verified.problem.svm import Kernel, KernelMatrix, Svm
 
-Problem = BoxProblem | Svm
+Problem = BoxProblem | LassoProblem | Svm
 Stated = tuple[Problem, ExactProblem]
 ZERO, TENTH = Fraction(0), Fraction(1, 10)
 
@@ -65,6 +66,7 @@ class Case:
             [-slopes[i] for i in kept],
             [stated.lower[i] for i in kept],
             [stated.upper[i] for i in kept],
+            [stated.l1[i] for i in kept],
         )
 
     @cached_property
@@ -87,6 +89,7 @@ class _Coordinate:
     slope: Fraction
     lower: Fraction | None
     upper: Fraction | None
+    l1: Fraction = ZERO
 
 
 def _positive(random: Random) -> Fraction:
@@ -123,8 +126,11 @@ def _stated(random: Random, coordinates: list[_Coordinate], ridge: Fraction = ZE
     a = [dot(row, best) - each.slope for row, each in zip(Q, coordinates, strict=True)]
     lower, upper = [each.lower for each in coordinates], [each.upper for each in coordinates]
     matrix = {"factor": factor} if random.random() < 0.5 else {"Q": gram}
-    problem = BoxProblem.of(a=a, lower=lower, upper=upper, ridge=ridge, order=_order(random, size), **matrix)
-    return problem, ExactProblem(Q, a, lower, upper)
+    l1 = [each.l1 for each in coordinates]
+    problem = BoxProblem.of(
+        a=a, lower=lower, upper=upper, ridge=ridge, l1=l1, order=_order(random, size), **matrix
+    )
+    return problem, ExactProblem(Q, a, lower, upper, l1)
 
 
 def _order(random: Random, size: int) -> Order:
@@ -348,6 +354,118 @@ def _rbf(random: Random) -> Stated:
     return _svm(random, Kernel("rbf", rational(gamma)), lambda u, v: rbf_entry(gamma, u, v))
 
 
+def _kinked_coordinate(random: Random, row: list[Fraction], state: str, l1: Fraction) -> _Coordinate:
+    """The optimizer is "inside" a piece, "held" on the kink, "touching" it, or "pressed" against a bound."""
+    sign = random.choice((-1, 1))
+    lower = -_positive(random)
+    upper = _positive(random)
+    bound = upper if sign > 0 else lower
+    value, pull = {
+        "inside": (bound * random.randint(1, 6) / 7, l1),
+        "held": (ZERO, l1 * random.randint(0, 6) / 7),
+        "touching": (ZERO, l1),
+        "pressed": (bound, l1 + _positive(random)),
+    }[state]
+    if random.random() < 0.15:  # the kink lies on a bound
+        lower, upper = (ZERO, upper) if sign > 0 else (lower, ZERO)
+    return _Coordinate(row, value, -sign * pull, lower, upper, l1)
+
+
+def _kinked_coordinates(random: Random, width: int, states: Sequence[str]) -> list[_Coordinate]:
+    scale = random.choice((1, 1, 1, TENTH**2, 10))
+    return [
+        _kinked_coordinate(random, _row(random, width), state, _positive(random) * scale) for state in states
+    ]
+
+
+def _opened(random: Random, coordinates: list[_Coordinate], share: float) -> list[_Coordinate]:
+    for each in coordinates:
+        if each.value != each.lower and random.random() < share:
+            each.lower = None
+        if each.value != each.upper and random.random() < share:
+            each.upper = None
+    return coordinates
+
+
+def _kinked(random: Random) -> Stated:
+    width = random.randint(1, 3)
+    others = random.choices(("held", "held", "pressed", "touching"), k=random.randint(1, 2))
+    coordinates = _kinked_coordinates(random, width, ["inside"] * random.randint(0, min(width, 2)) + others)
+    if random.random() < 0.3:
+        coordinates += _coordinates(random, width, **{random.choice(("inside", "pressed")): 1})
+    return _stated(random, coordinates)
+
+
+def _kinked_open(random: Random) -> Stated:
+    width = random.randint(1, 3)
+    states = ["inside"] * random.randint(0, min(width, 2)) + ["held"] * random.randint(1, 2)
+    coordinates = _opened(random, _kinked_coordinates(random, width, states), random.choice((0.5, 1)))
+    return _stated(random, coordinates, random.choice((ZERO, ZERO, _positive(random))))
+
+
+def _kinked_ties(random: Random) -> Stated:
+    """A copy of a selected column, or its negative, beside it."""
+    width = random.randint(1, 2)
+    coordinates = _kinked_coordinates(random, width, ["inside", random.choice(("inside", "held"))])
+    first = coordinates[0]
+    sign = random.choice((-1, 1))
+    value = first.value * sign * random.randint(0, 1)
+    row = [sign * entry for entry in first.row]
+    coordinates.append(_Coordinate(row, value, sign * first.slope, Fraction(-9), Fraction(9), first.l1))
+    return _stated(random, _opened(random, coordinates, random.choice((0, 1))))
+
+
+def _kinked_aside(random: Random) -> Stated:
+    coordinates = _kinked_coordinates(random, 2, ["inside", "held", "inside"][: random.randint(0, 3)])
+    for each in coordinates[2:]:
+        each.lower = each.upper = each.value
+    state = random.choice(("inside", "held", "pressed"))
+    return _stated(random, [*coordinates, _kinked_coordinate(random, [ZERO, ZERO], state, _positive(random))])
+
+
+def exact_lasso(X: Array, y: Array, weights: Array, problem: LassoProblem) -> ExactProblem:
+    """Return the oracle's statement of a Lasso on these fractions, from the definition."""
+    total = weights.sum()
+    if problem.fit_intercept:
+        X = X - weights @ X / total
+        y = y - weights @ y / total
+    size = X.shape[1]
+    penalty = total * fraction(problem.alpha)
+    l1 = penalty * fraction(problem.l1_ratio)
+    Q = X.T * weights @ X + np.diag([penalty - l1] * size)
+    lower = [ZERO if problem.positive else None] * size
+    return ExactProblem(Q, X.T * weights @ y, lower, [None] * size, [l1] * size, y * weights @ y / 2)
+
+
+def _lasso(random: Random) -> Stated:
+    height = random.randint(2, 5)
+    columns = [_row(random, height) for _ in range(random.randint(1, 3))]
+    if random.random() < 0.4:  # a copy, the other dummy, or a constant
+        columns.append(random.choice((columns[0], [1 - entry for entry in columns[0]], [TENTH] * height)))
+    X = fractions(columns).T
+    y = fractions(_row(random, height))
+    weighted = random.random() < 0.3
+    weights = fractions([1, *(random.choice((0, 1, 2, TENTH)) if weighted else 1 for _ in y[1:])])
+    problem = LassoProblem(
+        Observations(Rationals.of(X), Rationals.of(y)),
+        alpha=rational(_positive(random) * random.choice((ZERO, TENTH**3, TENTH, TENTH, TENTH, Fraction(1)))),
+        l1_ratio=rational(random.choice((1, 1, 1, 0.5))),
+        fit_intercept=random.random() < 0.6,
+        positive=random.random() < 0.25,
+        weights=Rationals.of(weights) if weighted else None,
+        order=_order(random, len(columns)),
+    )
+    return problem, exact_lasso(X, y, weights, problem)
+
+
+_KINKED_BUILDERS = {
+    "kinked": _kinked,
+    "kinked open": _kinked_open,
+    "kinked ties": _kinked_ties,
+    "kinked aside": _kinked_aside,
+    "lasso": _lasso,
+}
+KINKED_KINDS = tuple(_KINKED_BUILDERS)
 _BUILDERS = {
     "interior": _interior,
     "clipped": _clipped,
@@ -375,4 +493,4 @@ RATIONAL_KINDS = tuple(kind for kind in KINDS if kind not in ("rbf", *OPEN_KINDS
 
 @lru_cache(maxsize=1000)
 def draw(kind: str, seed: int) -> Case:
-    return Case(kind, seed, *_BUILDERS[kind](Random(f"{kind} {seed}")))
+    return Case(kind, seed, *(_BUILDERS | _KINKED_BUILDERS)[kind](Random(f"{kind} {seed}")))

@@ -1,4 +1,4 @@
-"""The matrices of the lemmas, in exact arithmetic and with the true optimal gradient for margins.
+"""The matrices of the lemmas, in exact arithmetic and with the true margins.
 
 Each is congruent to the normalized one by D^½, D = diag Q, which leaves the entries rational.
 """
@@ -37,9 +37,7 @@ def interaction(Q: Array, row_weights: Array | int = 1) -> Array:
 def reach(problem: ExactProblem, high: Fraction | None) -> list[Fraction | None]:
     """Return how far each coordinate can be from an optimizer, at a gap of at most `high`."""
     found = []
-    for slope, lower, upper in zip(
-        problem.gradient(problem.optimizer), problem.lower, problem.upper, strict=True
-    ):
+    for slope, lower, upper in zip(problem.margins, problem.lower, problem.upper, strict=True):
         limits = [] if lower is None or upper is None else [upper - lower]
         found.append(min([*limits, high / abs(slope)] if slope and high else limits, default=None))
     return found
@@ -52,7 +50,7 @@ def growth_matrix(problem: ExactProblem, level: Level | None = None) -> Array:
         shares += fraction(level.even_share)
         shares[list(level.share_at)] += fractions(level.shares)
         low, high = fraction(level.low), None if level.high is None else fraction(level.high)
-    terms = zip(problem.gradient(problem.optimizer), reach(problem, high), shares, strict=True)
+    terms = zip(problem.margins, reach(problem, high), shares, strict=True)
     weights = [0 if far is None else abs(slope) / far + low * share / far**2 for slope, far, share in terms]
     matrix: Array = (fractions(problem.Q) + 2 * np.diag(fractions(weights))) / (1 + shares.sum())
     return matrix
@@ -66,7 +64,7 @@ def identified(problem: ExactProblem, level: Level, any_order: bool = False) -> 
     step = root(2 * high * fraction((1 - level.theta) / level.mu))
     squares = Q * Q / np.outer(Q.diagonal(), Q.diagonal())
     columns = squares.sum(axis=0) - 1 if any_order else np.tril(squares, -1).sum(axis=0)
-    terms = zip(problem.gradient(problem.optimizer), Q.diagonal(), fractions(columns), strict=True)
+    terms = zip(problem.margins, Q.diagonal(), fractions(columns), strict=True)
     slack = [abs(slope) / root(own) - root(2 * high) - step * root(column) for slope, own, column in terms]
     return fractions([max(each, 0) for each in slack]), step
 

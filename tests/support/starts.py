@@ -14,19 +14,20 @@ def clipped(problem: ExactProblem, values: Iterable[Fraction]) -> Vector:
 
 
 def anywhere(problem: ExactProblem, random: Random) -> Vector:
-    """Return a point of the box, often on its sides. An open side is cut off at random."""
+    """Return a point of the box, often on its sides and kinks. An open side is cut off at random."""
     values = []
-    for best, low, high in zip(problem.optimizer, problem.lower, problem.upper, strict=True):
+    for best, low, high, l1 in zip(problem.optimizer, problem.lower, problem.upper, problem.l1, strict=True):
         reach = 10 ** random.randint(0, 3)
         low, high = best - reach if low is None else low, best + reach if high is None else high
-        values.append(low + (high - low) * random.choice((0, 1, Fraction(random.randint(0, 64), 64))))
+        value = low + (high - low) * random.choice((0, 1, Fraction(random.randint(0, 64), 64)))
+        values.append(Fraction(0) if l1 and low < 0 < high and random.random() < 0.25 else value)
     return tuple(values)
 
 
 def near(problem: ExactProblem, random: Random, share: Fraction) -> Vector:
     """Move an optimizer this share of the way to a random point. Half of the time it keeps to its face."""
     stays, best = random.random() < 0.5, problem.optimizer
-    moves = zip(best, anywhere(problem, random), problem.gradient(best), strict=True)
+    moves = zip(best, anywhere(problem, random), problem.margins, strict=True)
     return tuple(x if stays and slope else x + share * (far - x) for x, far, slope in moves)
 
 

@@ -1,4 +1,4 @@
-"""The dual problem that a scikit-learn LinearSVC solves."""
+"""The problem that a scikit-learn estimator solves by coordinate descent."""
 
 from dataclasses import replace
 from typing import Any, Literal, cast
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from verified.api.problem import Problem
+from verified.api.regressors import PRIMAL_NOTE, is_swept_regressor, solves_the_primal, state_regressor
 from verified.api.statement import state_examples
 from verified.api.svm_options import SvmOptions
 from verified.api.weights import sample_weights
@@ -22,9 +23,13 @@ from verified.libraries.scikit_learn.estimators import linear_svc
 from verified.libraries.scikit_learn.inputs import as_floats
 from verified.libraries.scikit_learn.wrappers import is_a, refusal, require_scikit_learn, unwrapped
 from verified.problem.fits.tasks import Classification
+from verified.wording import Option
 
 _REMEDY = "standardize the features before fitting"
-_WANTED = "from_estimator takes a LinearSVC, alone or in a Pipeline, a search or a OneVsRestClassifier"
+_WANTED = (
+    "from_estimator takes a LinearSVC, a LinearSVR, a Lasso or an ElasticNet, "
+    "alone or in a Pipeline, a search or a OneVsRestClassifier"
+)
 
 
 def from_estimator(
@@ -34,18 +39,20 @@ def from_estimator(
     sample_weight: ArrayLike | None = None,
     *,
     classes: object = None,
-    order: Literal["file", "any", "shuffled"] | ArrayLike = "any",
+    order: Literal["file", "any", "shuffled"] | ArrayLike | None = None,
 ) -> Problem:
-    """Return the dual problem that `estimator.fit(X, y, sample_weight)` solves.
+    """Return the problem that `estimator.fit(X, y, sample_weight)` sweeps: a Lasso's own, or an SVM's dual.
 
     Args:
-        estimator: a LinearSVC, which need not be fitted, or a fitted Pipeline or search that ends in one,
-            or a OneVsRestClassifier of those. It is not changed.
+        estimator: a LinearSVC, LinearSVR, Lasso or ElasticNet, which need not be fitted, or a fitted
+            Pipeline or search that ends in one, or a OneVsRestClassifier of LinearSVCs.
+            It is not changed.
         X, y: the data, as given to `fit`.
-        sample_weight (None): the weights that the LinearSVC is fitted with.
+        sample_weight (None): the weights that the estimator is fitted with.
         classes (None): with more than two classes, one label, for its problem against the rest in that
             fit, or a pair, for a fit to those rows alone.
-        order ("any"): "any" covers every order that a LinearSVC may draw. "shuffled" is their average.
+        order (the estimator's own): "file" for a Lasso or an ElasticNet, and "shuffled" for a LinearSVR. For
+            a LinearSVC it is "any", which covers every order that it may draw; "shuffled" is their average.
 
     >>> from sklearn.svm import LinearSVC
     >>> len(verified.from_estimator(LinearSVC(loss="hinge"), [[0], [1], [3]], [0, 0, 1], order="shuffled"))
@@ -55,6 +62,10 @@ def from_estimator(
     check_alignment(X, y, "labels")
     check_alignment(X, sample_weight, "sample weights")
     inner, (X,) = unwrapped(estimator, [X], y)
+    if is_swept_regressor(inner):
+        if classes is not None:
+            raise InputError(Option("classes"), " does not apply to a regressor")
+        return Problem(state_regressor(inner, X, y, sample_weight, order))
     wrapper = inner if is_a(inner, "OneVsRestClassifier") else None
     if wrapper is not None:
         inner, (X,) = unwrapped(_member(wrapper, classes), [X], y)
@@ -67,13 +78,11 @@ def from_estimator(
     elif wrapper is not None:
         labels = np.unique(labels, return_inverse=True)[1]
     options = _options(inner, loaded, labels, sample_weight)
-    options["order"] = order
+    options["order"] = "any" if order is None else order
     statement = state_examples(loaded, options, _REMEDY)
     notes = []
-    if _solves_the_primal(inner, len(loaded.rows), X):
-        notes.append(
-            "this estimator runs a primal solver, which has the same optimum but no sweeps; see dual=True"
-        )
+    if solves_the_primal(inner, inner.loss == "hinge", len(loaded.rows), np.shape(X)[1]):
+        notes.append(PRIMAL_NOTE)
     elif statement.exact.order == "any":
         notes.append("a LinearSVC reshuffles for each sweep; order='shuffled' bounds the average of that")
     return Problem(replace(statement, notes=(*statement.notes, *notes)))
@@ -103,6 +112,11 @@ def _require_sweeps(estimator: Any) -> None:
             f"{type(estimator).__name__} has an unregularized intercept, whose equality constraint leaves "
             "no rate; the nearest problem with one regularizes it: "
             f"verified.svm(X, y, kernel={kernel!r}, bias=1, C=...){fitted}"
+        )
+    if is_a(estimator, "LinearModelCV"):
+        name = type(estimator).__name__
+        raise InputError(
+            f"{name} runs many fits; for its last one, give a Lasso or an ElasticNet with its alpha_"
         )
     if not is_a(estimator, "LinearSVC"):
         raise refusal(estimator, _WANTED)
@@ -150,9 +164,3 @@ def _options(estimator: Any, loaded: LoadedExamples, labels: Any, sample_weight:
         f"every sample weight of the class {quoted(loaded.class_names[1])} is 0, so fit drops it "
         "and solves no problem for it"
     )
-
-
-def _solves_the_primal(estimator: Any, examples: int, X: Any) -> bool:
-    if estimator.dual == "auto":
-        return bool(estimator.loss != "hinge" and examples >= np.shape(X)[1])
-    return not estimator.dual
