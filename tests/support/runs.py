@@ -10,6 +10,7 @@ from tests.support.drawn import Case
 from tests.support.enclosures import ends
 from tests.support.rational import fractions, point, vector
 from verified.arithmetic.rationals import Rationals
+from verified.check.optimum.kinks import ABOVE_KINK, BELOW_KINK, ON_KINK, ON_LOWER, ON_UPPER, is_free
 from verified.check.optimum.reference import Reference
 from verified.check.runs.ellipsoid import Ellipsoid
 from verified.check.runs.trajectory import Pattern, Position, Trajectory
@@ -17,8 +18,9 @@ from verified.check.runs.work_limit import MOST_WORK, Work
 from verified.problem.box import BoxProblem
 
 
-def box_case(Q, a, lower, upper):
-    return Case("", 0, BoxProblem.of(Q=Q, a=a, lower=lower, upper=upper), ExactProblem(Q, a, lower, upper))
+def box_case(Q, a, lower, upper, l1=None):
+    problem = BoxProblem.of(Q=Q, a=a, lower=lower, upper=upper, l1=l1 or 0)
+    return Case("", 0, problem, ExactProblem(Q, a, lower, upper, l1))
 
 
 def exact_count(problem: ExactProblem, start, tolerance, order=None, most=100):
@@ -46,7 +48,7 @@ def position_near(case, trajectory, x, miss) -> Position:
     """
     reference, enclose = trajectory.reference, trajectory.arithmetic.enclose
     sides = trajectory.start(point(x)).sides
-    free, exact = np.flatnonzero(sides == 0), offset(case, trajectory, x)
+    free, exact = np.flatnonzero(is_free(sides)), offset(case, trajectory, x)
     values = exact.astype(float) + miss
     error = enclose(Rationals.of(list(exact[free] - fractions(values[free]))))
     centre = trajectory.placed(sides, values)
@@ -66,8 +68,9 @@ def holds(ellipsoid: Ellipsoid, d) -> bool:
 def assert_position_of(case, trajectory, at: Position, x):
     """The exact point is where the position says, and so is its objective."""
     problem = case.reduced
-    for side, value, low, high in zip(at.sides, x, problem.lower, problem.upper, strict=True):
-        assert side == 0 or value == (low if side < 0 else high)
+    for side, value, low, high in zip(at.sides.tolist(), x, problem.lower, problem.upper, strict=True):
+        assert value == {ON_LOWER: low, ON_UPPER: high, ON_KINK: 0}.get(side, value)
+        assert side not in (BELOW_KINK, ABOVE_KINK) or side * value >= 0
     if len(at.free) and np.isfinite(at.error.radius.upper()):
         assert holds(at.error, offset(case, trajectory, x)[at.free] - fractions(at.centre.approx()[at.free]))
     low, high = trajectory.rise(at)

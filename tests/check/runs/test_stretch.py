@@ -5,9 +5,11 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from tests.support.rational import point
 from tests.support.runs import assert_position_of, box_case, position_near, trajectory_of
 from tests.support.starts import some_point
 from tests.support.strategies import FAST_LADDER, for_cases, for_seeds, some_ladder
+from verified.check.optimum.kinks import sides_of
 from verified.check.runs import stretch
 from verified.check.runs.approx_run import approx_path
 from verified.check.runs.stretch import Stretch
@@ -22,7 +24,7 @@ def stepped(case, trajectory, at, x, leaping):
         return 0
     for _ in range(after.sweeps):
         x = case.reduced.sweep(x)
-        assert all(x[i] in (case.reduced.lower[i], case.reduced.upper[i]) for i in np.flatnonzero(at.sides))
+        assert np.array_equal(sides_of(case.quadratic, point(x)), at.sides)
     assert_position_of(case, trajectory, after, x)
     return after.sweeps
 
@@ -47,6 +49,25 @@ def guessed_step(case, random, x, ladder=FAST_LADDER):
 def test_a_step_holds_the_exact_run(case, random):
     x = case.reduced.sweep(some_point(case.reduced, random))
     return guessed_step(case, random, x, some_ladder(random))
+
+
+@for_cases("kinked", "kinked open", "kinked ties", fixed=30, telling=0.2)
+def test_a_step_holds_the_exact_run_on_any_pieces(case, random):
+    return guessed_step(case, random, case.reduced.sweep(some_point(case.reduced, random)))
+
+
+@for_seeds(fixed=60, telling=0.2)
+def test_a_step_stops_before_a_slow_run_meets_or_leaves_a_kink(random):
+    """The first coordinate drifts to its kink or away from it, and the last one starts on its own."""
+    near = 1 - Fraction(1, random.choice((30, 1000)))
+    lean = Fraction(random.choice((-2, 2)), 3)
+    tilt = lean + Fraction(random.randint(-1, 1), 50)
+    Q = [[1, near, lean], [near, 1, tilt], [lean, tilt, 1]]
+    x = (Fraction(random.choice((-1, 1)) * random.randint(1, 12), 10), Fraction(0), Fraction(0))
+    l1 = [Fraction(1, 20), 0, random.choice((9, Fraction(random.randint(1, 40), 1000)))]
+    a = [row[0] * x[0] for row in Q]
+    a[0] += Fraction(random.randint(-1, 1), 10)
+    return guessed_step(box_case(Q, a, [None] * 3, [None] * 3, l1), random, x)
 
 
 def slow_case(random, held):

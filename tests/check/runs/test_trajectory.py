@@ -9,6 +9,7 @@ from tests.support.rational import point
 from tests.support.runs import assert_position_of, box_case, offset, position_near, trajectory_of
 from tests.support.starts import some_point
 from tests.support.strategies import FAST_LADDER, for_cases, for_seeds, some_ladder
+from verified.check.optimum.kinks import ON_KINK, ON_LOWER, ON_UPPER
 from verified.check.runs.trajectory import Pattern
 
 
@@ -99,9 +100,9 @@ def test_a_tie_between_neighbouring_duplicates_does_not_feed_its_own_error():
     assert at.error.radius.upper() < 1e-10
 
 
-@pytest.mark.parametrize("side", [-1, 1])
-def test_a_guess_cannot_hold_a_coordinate_on_a_side_that_is_open(side, monkeypatch):
-    case = box_case([[1]], [side], [None], [None])
+@pytest.mark.parametrize("side", [ON_LOWER, ON_UPPER, ON_KINK])
+def test_a_guess_cannot_hold_a_coordinate_on_a_side_that_it_lacks(side, monkeypatch):
+    case = box_case([[1]], [0 if side == ON_KINK else side], [None], [None])
     trajectory, guess = trajectory_of(case, FAST_LADDER), (np.array([side], dtype=np.int8), np.zeros(1))
     monkeypatch.setattr(trajectory._sweeper, "sweep", lambda *_: guess)
-    assert trajectory.sweep(trajectory.start(point([0]))).sides[0] == 0
+    assert trajectory.sweep(trajectory.start(point([0]))) is None
