@@ -87,6 +87,7 @@ def test_without_bounds_both_ends_are_near_the_gauss_seidel_factor(diabetes):
 )
 def test_weights_ridges_bounds_and_sparse_data_give_the_real_count(small, options, as_given):
     X, y = small
+    y = y + 2 * X[:, 1]
     weights = np.arange(14.0) % 4
     estimator = linear_model.ElasticNet(0.05, **options)
     certificate = verified.from_estimator(estimator, as_given(X), y, weights).certify(count=True)

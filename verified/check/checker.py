@@ -39,7 +39,8 @@ class Checker:
         require_sound_scalars()
         require_room(problem, ladder)
         self.problem = problem
-        self.setting = Setting(problem, geometry, Prover(problem.hessian, ladder))
+        # Older formats get no proof that the releases which read them could not repeat.
+        self.setting = Setting(problem, geometry, Prover(problem.hessian, ladder, softens=problem.selects))
         hessian = self.setting.reference.hessian
         self.order = AnyOrder(hessian, None) if problem.any_order else FixedOrder(hessian)
         if problem.shuffled:

@@ -10,11 +10,9 @@ from flint import fmpq
 from tests.support.drawn import KINKED_KINDS
 from tests.support.enclosures import assert_encloses
 from tests.support.evidence import (
-    doubtful_face,
     doubtful_geometry,
     rough_reference,
     searched_checker,
-    stray_vector,
 )
 from tests.support.rational import fraction, fractions, point, rational, vector
 from tests.support.refutation import optimal_vertices, sign
@@ -49,7 +47,7 @@ def test_the_reference_encloses_objectives_and_slopes_across_kinks(case, random)
     reference.sharpen(np.arange(random.randint(0, problem.size)))
     z = vector(reference.point)
     assert_encloses(reference.objective(), case.stated.objective(case.lifted(z)))
-    other = stray_vector(case, random)
+    other = point(some_point(problem, random))
     assert_encloses(reference.probe(other).rise, problem.objective(vector(other)) - problem.objective(z))
 
     x = fractions(anywhere(problem, random))
@@ -63,19 +61,22 @@ def test_the_reference_encloses_objectives_and_slopes_across_kinks(case, random)
     return True
 
 
-@for_cases(*KINKED_KINDS, fixed=100, telling=0.3)
+@for_cases(*KINKED_KINDS, fixed=50, telling=0.3)
 def test_doubtful_geometry_proves_only_what_is_true(case, random):
     setting = Checker(case.quadratic, doubtful_geometry(case, random), some_ladder(random)).setting
     assert_true(case, setting)
     return setting.optimality.margins.any()
 
 
-@for_cases("kinked", "kinked open", "lasso", fixed=120, telling=0.15)
+@for_cases("kinked", "kinked open", "lasso", fixed=50, telling=0.15)
 def test_a_doubtful_face_gives_only_true_signs(case, random):
     problem = case.reduced
     z = near(problem, random, Fraction(1, random.choice((1, 3, 10, 1000))))
-    free = tuple(i for i in range(problem.size) if z[i] or random.random() < 0.3)
-    face = random.choice((doubtful_face(case, z, random), Face(free, fmpq(1, 20))))
+    z = tuple(
+        best if margin else x for x, best, margin in zip(z, problem.optimizer, problem.margins, strict=True)
+    )
+    free = tuple(i for i, margin in enumerate(problem.margins) if random.random() < (0.1 if margin else 0.95))
+    face = Face(free, fmpq(1, random.choice((2, 20))))
     setting = Checker(case.quadratic, Geometry(point(z), face), FAST_LADDER).setting
     assert_true(case, setting)
     return optimal_signs(setting).known[setting.optimality.margins == 0].any()

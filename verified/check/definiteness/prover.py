@@ -21,6 +21,7 @@ from verified.progress import announce
 # More precision is tried while (entries of the matrix) × (bytes per entry) stays below this.
 _MOST_BYTES = 2500**2 * 132
 _MOST_CHAIN_BYTES = 1500**2 * 132
+_SOFTER = (2.0**-7, 2.0**-13)  # shares of H, whose rounding then no longer hides a tiny diagonal
 _PANEL = 256  # columns of T that are multiplied at once: enough for BLAS, and few enough to skip most zeros
 _LONG_PROOF = 4000  # coordinates, from which a proof takes seconds and each matrix counts
 
@@ -28,10 +29,11 @@ Tiles = Callable[[int, int], Ball]  # from the first row and column of a tile on
 
 
 class Prover:
-    """Proves forms on one Hessian."""
+    """Proves forms on one Hessian. If it `softens`, it tries a form with less of H before it takes more bits."""
 
-    def __init__(self, hessian: Hessian, ladder: Ladder) -> None:
+    def __init__(self, hessian: Hessian, ladder: Ladder, softens: bool = False) -> None:
         self.hessian, self.ladder = hessian, ladder
+        self.softens = softens
         self._interaction: dict[tuple[Arithmetic, bool], Tiles] = {}
 
     def proves(self, form: Form) -> bool:
@@ -43,7 +45,11 @@ class Prover:
         plain = not form.groups and form.damping is None and form.keep is None and len(form.diagonal)
         if not (plain and np.all(form.diagonal == form.diagonal[0])):
             return self._proves(form)
-        fact = (tuple(self.ladder), *(vars(form) | {"diagonal": float(form.diagonal[0])}).values())
+        fact = (
+            tuple(self.ladder),
+            self.softens,
+            *(vars(form) | {"diagonal": float(form.diagonal[0])}).values(),
+        )
         if fact not in self.hessian.proved and self._proves(form):
             self.hessian.proved.add(fact)
         return fact in self.hessian.proved
@@ -52,12 +58,22 @@ class Prover:
         keep = np.arange(len(self.hessian)) if form.keep is None else form.keep
         if len(keep) == 0 or self._diagonal_suffices(form, keep):
             return True
-        by_blocks = self.hessian.low_rank and (form.coupling != 0 or len(keep) > 200)
-        chain = (self._by_blocks(form, keep, arithmetic) for arithmetic in self.ladder)
-        for outcome in chain if by_blocks else self._dense_attempts(form, keep):
+        for rung, outcome in enumerate(self._attempts(form, keep)):
             if outcome is not Definiteness.UNDECIDED:
                 return outcome is Definiteness.PROVED
+            if rung == 0 and self.softens and self._proves_softened(form, keep):
+                return True
         return False
+
+    def _proves_softened(self, form: Form, keep: Indices) -> bool:
+        """As H ⪰ 0, less of it only lowers a form."""
+        softer = (replace(form, curvature=min(form.curvature, form.curvature * share)) for share in _SOFTER)
+        return any(next(self._attempts(each, keep)) is Definiteness.PROVED for each in softer)
+
+    def _attempts(self, form: Form, keep: Indices) -> Iterator[Definiteness]:
+        if self.hessian.low_rank and (form.coupling != 0 or len(keep) > 200):
+            return (self._by_blocks(form, keep, arithmetic) for arithmetic in self.ladder)
+        return self._dense_attempts(form, keep)
 
     def _dense_attempts(self, form: Form, keep: Indices) -> Iterator[Definiteness]:
         first = self.ladder[0]
