@@ -89,6 +89,11 @@ def test_every_form_of_the_matrix_is_the_same(random):
     return isinstance(gram, CovarianceGram)
 
 
+def test_a_point_outside_the_box_is_not_optimal_although_its_slope_is_zero():
+    quadratic = BoxProblem.of(Q=[[1]], a=3, lower=-1, upper=1, l1=1).quadratic
+    assert not quadratic.is_optimal(point([2]), quadratic.exact_gradient(point([2]), quadratic.linear))
+
+
 def test_wide_sparse_features_are_centred_without_being_filled_in():
     size = 600
     table = SparseRationals.of_entries(

@@ -124,6 +124,17 @@ def copies(bound=None):
     return box_case([[1, 1], [1, 1]], [3, 3], [bound and -bound] * 2, [bound] * 2, [1, 1])
 
 
+def test_a_coefficient_nearer_to_zero_than_the_radius_has_no_sign():
+    case = box_case([[1]], [Fraction(11, 10)], [None], [None], [1])
+    setting = Checker(case.quadratic, Geometry(point([-1]), Face((0,), fmpq(1, 2))), FAST_LADDER).setting
+    assert setting.face is not None and not optimal_signs(setting).known.any()
+
+
+def test_an_exact_optimizer_gives_no_sign_to_tied_columns():
+    setting = Checker(copies().quadratic, Geometry(point([1, 1]), exact_basis=()), FAST_LADDER).setting
+    assert setting.optimizer is not None and not optimal_signs(setting).known.any()
+
+
 def test_copies_with_a_kink_are_not_duplicates():
     geometry = Geometry(point([1, 1]), Face((0, 1), fmpq(1, 2)), duplicates=((0, 1),))
     setting = Checker(copies().quadratic, geometry, FAST_LADDER).setting

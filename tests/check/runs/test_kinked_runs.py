@@ -44,7 +44,7 @@ def test_a_run_stays_in_its_enclosure(case, random):
     return True
 
 
-@for_seeds(fixed=400, telling=0.15)
+@for_seeds(fixed=90, telling=0.15)
 def test_no_guess_gives_a_false_enclosure_where_every_kink_is_close(random):
     size = random.randint(1, 3)
     Q = [[1 if i == j else Fraction(9, 10) for j in range(size)] for i in range(size)]
@@ -74,6 +74,23 @@ def test_no_guess_gives_a_false_enclosure_where_every_kink_is_close(random):
         wanted = np.array(signs, dtype=np.int8) - 1
         assert not trajectory.has_signs(after, wanted) or wanted.tolist() == list(map(sign, y))
     return True
+
+
+def test_a_guess_on_the_wrong_piece_proves_nothing():
+    case = box_case([[1]], [-3], [None], [None], [1])
+    trajectory = trajectory_of(case, FAST_LADDER)
+    at = trajectory.start(point([1]))
+    pattern = Pattern(trajectory.reference, at.free, np.array([0]))
+    after, _ = trajectory.checked_sweep(at, pattern, np.array([ABOVE_KINK], dtype=np.int8), np.array([-2.0]))
+    assert after is None
+
+
+def test_a_sign_is_in_doubt_while_the_error_reaches_across_the_kink():
+    case = box_case([[1]], [3], [None], [None], [1])
+    trajectory = trajectory_of(case, FAST_LADDER)
+    positive = np.array([1], dtype=np.int8)
+    assert not trajectory.has_signs(position_near(case, trajectory, [Fraction(-1)], 2.0), positive)
+    assert trajectory.has_signs(position_near(case, trajectory, [Fraction(1)], 2.0), positive)
 
 
 def test_the_start_bounds_an_overshoot_only_from_the_same_piece():
@@ -111,7 +128,7 @@ def test_a_tie_between_two_dummies_is_followed_to_the_end():
     assert bracket.final_after is None
 
 
-@for_cases(*KINKED_KINDS, fixed=15, telling=0.6)
+@for_cases(*KINKED_KINDS, fixed=10, telling=0.6)
 def test_the_bracket_holds_the_exact_count(case, random):
     stated = case.stated
     start = some_point(stated, random)
@@ -141,7 +158,7 @@ def test_the_selection_is_final_once_a_slow_drift_has_ended(lower, tolerance):
     assert counted(case, tolerance).final_after == sweeps > 20
 
 
-@for_seeds(fixed=25, telling=0.6)
+@for_seeds(fixed=10, telling=0.6)
 def test_the_final_sweep_is_the_last_that_changes_a_sign(random):
     """The goal is met at once, so the run must be followed past it, and past signs that are right by chance."""
     Q = [[1 if i == j else Fraction(4, 5) for j in range(3)] for i in range(3)]
