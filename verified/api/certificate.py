@@ -192,7 +192,7 @@ class Certificate(Shown):
 
     @property
     def signs(self) -> dict[int, int]:
-        """For a rate with an ℓ₁ term, the sign (1, -1 or 0) of each coordinate that has one at every optimizer."""
+        """With an ℓ₁ term, the sign (1, -1 or 0) of each coordinate that has the same at every optimizer."""
         claim = self._of_rate("signs")
         groups = [] if claim is None else [(claim.positive, 1), (claim.negative, -1), (claim.zero, 0)]
         return dict(sorted((coordinate, sign) for coordinates, sign in groups for coordinate in coordinates))

@@ -45,7 +45,7 @@ def read_observations(path: Path, options: ReadOptions) -> LoadedObservations:
 
 
 def _in_their_columns(rows: LabelledRows) -> Table:
-    """LIBSVM's indices count from 1, or from 0 in a file that uses it. One that is never listed is all zeros."""
+    """LIBSVM's indices count from 1, or from 0 in a file that uses it. One never listed is all zeros."""
     if rows.headings.source != "libsvm" or not rows.indices:
         return rows.features
     table = SparseRationals.of(rows.features)

@@ -207,7 +207,8 @@ def _signs(claims: Claims, stated: dict[str, Any]) -> Iterator[Row]:
     size = stated["data"]["rows"]
     selected = {*signs.positive, *signs.negative}
     zeros = len(set(signs.zero))
-    text = f"{len(selected):,} of {counted(size, coordinate_name(stated))}, and {zeros:,} at 0, in every optimizer"
+    everything = counted(size, coordinate_name(stated))
+    text = f"{len(selected):,} of {everything}, and {zeros:,} at 0, in every optimizer"
     details = [
         f"{word}, counted from 0: {listed(list(map(str, coordinates)), MOST_FEATURES_NAMED)}"
         for word, coordinates in (("positive", signs.positive), ("negative", signs.negative))

@@ -29,7 +29,7 @@ Tiles = Callable[[int, int], Ball]  # from the first row and column of a tile on
 
 
 class Prover:
-    """Proves forms on one Hessian. If it `softens`, it tries a form with less of H before it takes more bits."""
+    """Proves forms on one Hessian. If it `softens`, it tries less of H before it takes more bits."""
 
     def __init__(self, hessian: Hessian, ladder: Ladder, softens: bool = False) -> None:
         self.hessian, self.ladder = hessian, ladder

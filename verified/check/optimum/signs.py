@@ -71,7 +71,7 @@ def _determined(problem: Quadratic, loose: Indices) -> Indices:
 
 
 def stated_signs(problem: Quadratic, reduced: OptimalSigns | None) -> OptimalSigns:
-    """Return the signs of every stated coordinate. One that is set aside has a sign if it has one best value."""
+    """Return the signs of the stated coordinates. One set aside has a sign if it has one best value."""
     box = problem.stated_box
     on_bound = problem.aside_lower | problem.aside_upper
     best = Rationals.zeros(len(box)).replaced(problem.aside_lower, box.lower)

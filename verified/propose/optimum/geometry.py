@@ -67,7 +67,7 @@ def solve_geometry(
 def _across_kinks(
     problem: Quadratic, floats: FloatHessian, ladder: Ladder, warm: Rationals | None, precise: bool
 ) -> Checker:
-    """Locate the optimum on the pieces that floats choose. More digits may show that it lies across a kink."""
+    """Locate the optimum on the pieces that floats choose. More digits may put it across a kink."""
     reference = Reference(problem, displaced(*_float_solution(problem, floats, ladder, warm)), ladder)
     for _ in range(_CROSSINGS):
         pieces = leaning_pieces(reference)

@@ -324,7 +324,7 @@ def _thresholded(kinks: FloatKinks, index: int, target: float) -> float:
 
 
 def _update(local: Local, matrix: Floats, point: Floats, gradient: Floats, order: Iterable[int]) -> float:
-    """Minimize over each of these coordinates in turn, in place, and return the decrease of the smooth part."""
+    """Minimize over each of these coordinates in turn, in place. Return the smooth part's decrease."""
     # Through a memoryview an entry is a plain float, which is several times faster than NumPy's.
     values, slopes, lows, highs = point.data, gradient.data, local.low.data, local.high.data
     kinks = local.kinks
