@@ -71,12 +71,12 @@ def test_doubtful_geometry_proves_only_what_is_true(case, random):
 @for_cases("kinked", "kinked open", "lasso", fixed=50, telling=0.15)
 def test_a_doubtful_face_gives_only_true_signs(case, random):
     problem = case.reduced
-    z = near(problem, random, Fraction(1, random.choice((1, 3, 10, 1000))))
+    z = near(problem, random, Fraction(1, random.choice((1, 30, 10**4, 10**6))))
     z = tuple(
         best if margin else x for x, best, margin in zip(z, problem.optimizer, problem.margins, strict=True)
     )
     free = tuple(i for i, margin in enumerate(problem.margins) if random.random() < (0.1 if margin else 0.95))
-    face = Face(free, fmpq(1, random.choice((2, 20))))
+    face = Face(free, fmpq(1, random.choice((2, 100))))
     setting = Checker(case.quadratic, Geometry(point(z), face), FAST_LADDER).setting
     assert_true(case, setting)
     return optimal_signs(setting).known[setting.optimality.margins == 0].any()

@@ -160,7 +160,7 @@ def test_the_selection_is_final_once_a_slow_drift_has_ended(lower, tolerance):
 
 @for_seeds(fixed=10, telling=0.6)
 def test_the_final_sweep_is_the_last_that_changes_a_sign(random):
-    """The goal is met at once, so the run must be followed past it, and past signs that are right by chance."""
+    """The run must be followed past its early goal, and past signs that are right by chance."""
     Q = [[1 if i == j else Fraction(4, 5) for j in range(3)] for i in range(3)]
     a = [Fraction(random.randint(15, 25), 10) for _ in Q]
     case = box_case(Q, a, OPEN, OPEN, [1, 1, 1])

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from flint import fmpq
@@ -331,7 +331,7 @@ def _update(local: Local, matrix: Floats, point: Floats, gradient: Floats, order
     decrease, size = 0.0, len(point)
     for index in order:
         old, slope = values[index], slopes[index]
-        new = old - slope if kinks is None else _thresholded(kinks, index, old - slope)
+        new: Any = old - slope if kinks is None else _thresholded(kinks, index, old - slope)
         if new < lows[index]:
             new = lows[index]
         elif new > highs[index]:
