@@ -3,7 +3,7 @@
 import numpy as np
 from flint import fmpq
 
-from verified.arithmetic.numbers import float_above, float_below
+from verified.arithmetic.numbers import float_above, float_below, to_rational
 from verified.arithmetic.rationals import Floats, Rationals
 from verified.check.definiteness.form import Form
 from verified.check.evidence import Level, require
@@ -38,8 +38,14 @@ def level_decrease(setting: Setting, order: FixedOrder, level: Level) -> fmpq | 
     """
     decrease = asked_decrease(setting, order, level)
     weights, divisor = growth_weights(setting, level)
-    theta = level.theta / divisor
     groups, group_diagonal = setting.group_terms(level.eta)
+    tolls = [(eta, setting.toll(group, level.high)) for eta, group in groups]
+    if not np.isfinite(tolls).all():
+        return None
+    left = level.theta - max((to_rational(eta) * to_rational(toll) for eta, toll in tolls), default=fmpq(0))
+    if left < 0:
+        return None
+    theta = left / divisor
     diagonal = (setting.arithmetic.enclose(weights) * (2 * theta) + group_diagonal).lower()
     damping, keep = None, None
     if level.high is not None:
@@ -61,7 +67,8 @@ def resolvable_curvature(curvature: float, diagonal: Floats) -> float:
 def growth_weights(setting: Setting, level: Level) -> tuple[Floats, fmpq]:
     """Return w and c such that Δ(y) >= ½eᵀ(H + 2 diag w)e/c on the level, for the groups' optimizer y - e."""
     enclose, size = setting.arithmetic.enclose, len(setting.problem)
-    margins, reach = enclose(setting.optimality.margins), setting.widths
+    margins = enclose(setting.optimality.margins)
+    reach = setting.reach(level.high)
     if level.high is not None:
         reach = np.minimum(reach, (enclose(level.high) / margins).upper())
     weights = margins / reach
