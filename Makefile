@@ -1,9 +1,9 @@
-# Each target sets up .venv by itself. CI runs `lint`, `test` and `proofs`; the others take minutes or more.
+# Each target sets up .venv by itself. CI runs `lint`, `test`, `proofs` and `coq-tests`; the others take minutes or more.
 PYTHON ?= python3
 BIN := .venv/bin
 OUT ?= out
 
-.PHONY: run test lint proofs oldest long faults grid levels orders counts figures benchmark
+.PHONY: run test lint proofs coq-tests theorems theorem-grid oldest long faults grid levels orders counts figures benchmark
 
 run: .venv/.base
 	$(BIN)/python -m verified.certify --dataset sonar --out sonar.certificate.json
@@ -20,6 +20,20 @@ lint: .venv/.dev
 # Needs Coq and Mathematical Components (proofs/README.md), and no Python.
 proofs:
 	$(MAKE) -C proofs
+
+# Has Coq prove sonar with the linear kernel and some small problems, and refuse false claims.
+coq-tests: .venv/.dev proofs
+	VERIFIED_COQ=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto tests/coq/test_in_coq.py
+
+theorems: .venv/.base proofs
+	$(BIN)/python -m verified.study grid --dataset sonar heart -C 1 --gamma-ratio 1 --out $(OUT)/theorems
+	$(BIN)/python tools/prove_theorems.py $(OUT)/theorems
+
+theorem-grid: .venv/.base proofs
+	$(BIN)/python -m verified.study grid --dataset sonar heart --out $(OUT)/theorem-grid
+	$(BIN)/python tools/prove_theorems.py $(OUT)/theorem-grid
+	$(BIN)/python -m verified.study grid --dataset german.numer --kernel linear -C 1 --out $(OUT)/theorem-large
+	$(BIN)/python tools/prove_theorems.py $(OUT)/theorem-large
 
 # The tests at the lowest versions that pyproject.toml allows, in an environment of their own.
 oldest:

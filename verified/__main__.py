@@ -13,6 +13,7 @@ _MODULES = {
     "audit": "verified.audit",
     "study": "verified.study",
     "exact": "verified.cli.exact",
+    "coq": "verified.cli.coq",
 }
 
 _HELP = """\
@@ -25,6 +26,7 @@ commands:
   audit      prove a certificate's claims again and check its signature
   study      certify a grid of problems, or many orders, with tables and figures
   exact      derive the results in two coordinates symbolically
+  coq        write a certificate as a theorem that Coq proves
 
 options:
   --help     show this, or after a command its own flags and examples
