@@ -58,5 +58,8 @@ def test_sonar_runs_from_an_installed_copy(tmp_path, monkeypatch, distribution):
     )
     assert Fraction(result["claims"]["decrease_at_least"]) >= Fraction("8.7e-6")
     assert "ACCEPTED" in call(site / "bin" / "verified", "audit", result["certificate"], **there)
+    call(site / "bin" / "verified", "coq", result["certificate"], "--out", "theorem", **there)
+    for name in ("Makefile", "definitions.v", "checker/checker.v", "checker/show_theorem.sh"):
+        assert (elsewhere / "theorem/proofs" / name).read_bytes() == (CHECKOUT / "proofs" / name).read_bytes()
     for shipped in ("verified/py.typed", "verified/data/bundled/CREDIT.md", "exact/payload.schema.json"):
         assert (site / shipped).is_file()

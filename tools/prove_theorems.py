@@ -61,7 +61,10 @@ def main(study):
         used = children_seconds()
         result = outcome(path, study / "coq" / path.stem)
         passed += result in ("same", "close")
-        print(f"{path.stem},{result},{time.monotonic() - started:.0f},{children_seconds() - used:.0f}", flush=True)
+        print(
+            f"{path.stem},{result},{time.monotonic() - started:.0f},{children_seconds() - used:.0f}",
+            flush=True,
+        )
     print(f"Coq proves {passed} of {len(paths)} cells with both ends within 2%.", file=sys.stderr)
     return 0 if paths and passed == len(paths) else 1
 

@@ -14,7 +14,7 @@ from verified.coq.covered import left_out, require_covered_problem
 from verified.coq.dominance import Dominance, Squares, convexity
 from verified.coq.ends import LowerEndSearch, OneSweepHint, SpectralHint, WitnessHint, witness_hint
 from verified.coq.points import WholePoint, refined, solved_exactly
-from verified.coq.stated import stated_form
+from verified.coq.stated import StatedProblem, stated_form
 from verified.coq.whole_hessian import whole_hessian
 
 _OPTIMUM_DIGITS = 17
@@ -109,10 +109,10 @@ def _lower_end(
     spectral = None if evidence is None else evidence.spectral
     if hint := search.hint_for(claim, spectral and spectral.theta):
         return claim, hint
-    cause = _why_out_of_reach(claim, evidence) if claim <= claims.decrease_at_most else None
-    if cause is None:
+    if claim > claims.decrease_at_most or not _accounts_for(evidence, claim):
         remarks.append("No proof of the lower end was found, so expect the build to fail.")
         return claim, None
+    cause = _why_out_of_reach(evidence, search.reference.problem)
     weaker, weaker_hint = search.strongest() or (fmpq(0), None)
     remarks.append(
         f"The certificate's lower end, {format_rational(claim)}, {cause}. "
@@ -121,16 +121,22 @@ def _lower_end(
     return weaker, weaker_hint
 
 
-def _why_out_of_reach(claim: fmpq, evidence: Evidence | None) -> str | None:
-    """Return None for a claim that the certificate's own evidence does not account for."""
-    if evidence is None:
-        return "holds because no coordinate can move, which is left out"
-    if evidence.levels:
+def _accounts_for(evidence: Evidence | None, claim: fmpq) -> bool:
+    """Whether the certificate's own evidence could give this lower end. If not, the claim is not weakened."""
+    if evidence is None or evidence.levels or evidence.one_sweep:
+        return True
+    odds = (1 - claim) / claim
+    spectral = evidence.spectral
+    if spectral is not None and spectral.mu <= odds * (1 - spectral.theta):
+        return True
+    return evidence.gauss_seidel is not None and evidence.gauss_seidel <= odds
+
+
+def _why_out_of_reach(evidence: Evidence | None, problem: StatedProblem) -> str:
+    if evidence is not None and evidence.levels:
         return "rests on levels, which are left out"
-    by_spectral = evidence.spectral and claim * evidence.spectral.mu <= (1 - claim) * (1 - evidence.spectral.theta)
-    by_gauss_seidel = evidence.gauss_seidel is not None and claim * evidence.gauss_seidel <= 1 - claim
-    if not (by_spectral or by_gauss_seidel or evidence.one_sweep):
-        return None
-    if evidence.geometry.duplicates or evidence.geometry.dependent:
+    if evidence is not None and (evidence.geometry.duplicates or evidence.geometry.dependent):
         return "rests on groups, which are left out"
+    if (problem.lower == problem.upper).any():
+        return "rests on setting aside the coordinates that cannot move, which is left out"
     return "needs sharper margins or more digits than the checker in Coq has"

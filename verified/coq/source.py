@@ -79,13 +79,19 @@ _THEOREM = """\
 From Verified Require Import {imports}.
 Require certificate hints.
 
-Definition outcome := check certificate.problem certificate.claimed hints.given.
-
-Lemma checked : outcome = Proved.
-Proof. vm_compute. reflexivity. Qed.
+Lemma checked : check certificate.problem certificate.claimed hints.given = Proved.
+Proof. vm_cast_no_check (Logic.eq_refl Proved). Qed.  (* The kernel computes this at Qed. *)
 
 Theorem certified : {holds} certificate.problem certificate.claimed.
 Proof. {proof} Qed.
+"""
+
+_DIAGNOSIS = """\
+(* `make` runs this if the theorem fails, to name the first test that does not pass. *)
+From Verified Require Import checker.
+Require certificate hints.
+
+Eval vm_compute in check certificate.problem certificate.claimed hints.given.
 """
 
 _MAKEFILE = """\
@@ -98,16 +104,18 @@ COQFLAGS := -q -noglob -w -all -R "$(LIBRARY)" Verified
 .DELETE_ON_ERROR:
 
 all: library
-\t@$(MAKE) --no-print-directory theorem.vo
+\t@$(MAKE) --silent theorem.vo
 \t@sh "$(LIBRARY)/checker/show_theorem.sh" {allowed} theorem theorem.certified \\
 \t  'Import statement. Print certificate.claimed.' $(COQFLAGS)
 
 library:
 \t@$(MAKE) --no-print-directory -C "$(LIBRARY)" checker/{top}.vo
 
-theorem.vo: certificate.vo hints.vo
+theorem.vo: theorem.v certificate.vo hints.vo
+\t@rm -f $@
+\tcoqc $(COQFLAGS) $< || {{ echo "NOT PROVED. The checker's verdict is"; coqc $(COQFLAGS) diagnosis.v; exit 1; }}
 
-%.vo: %.v $(LIBRARY)/checker/{top}.vo
+certificate.vo hints.vo: %.vo: %.v $(LIBRARY)/checker/{top}.vo
 \tcoqc $(COQFLAGS) $<
 """
 
@@ -119,13 +127,14 @@ def files_of(export: Export) -> dict[str, str]:
         theorem = _THEOREM.format(imports="checker reals", holds="holds_in_the_reals", proof=proof)
         makefile = _MAKEFILE.format(top="reals", allowed="reals")
     else:
-        proof = "refine (check_in_every_field _ checked). reflexivity."
+        proof = "exact (check_in_every_field (s := certificate.problem) (Logic.eq_refl false) checked)."
         theorem = _THEOREM.format(imports="checker", holds="holds_in_every_field", proof=proof)
         makefile = _MAKEFILE.format(top="checker", allowed="integers")
     return {
         "certificate.v": _certificate(export),
         "hints.v": _hints(export),
         "theorem.v": theorem,
+        "diagnosis.v": _DIAGNOSIS,
         "Makefile": makefile,
     }
 
@@ -229,7 +238,9 @@ def _hints(export: Export) -> str:
     return _HINTS.format(rows=definitions, **fields)
 
 
-def _hint(hint: Dominance | Squares | OneSweepHint | SpectralHint | WitnessHint | None, rows: list[str]) -> str:
+def _hint(
+    hint: Dominance | Squares | OneSweepHint | SpectralHint | WitnessHint | None, rows: list[str]
+) -> str:
     """A factor's rows are added to `rows`, because Coq reads many short definitions faster than a long one."""
     match hint:
         case Dominance():

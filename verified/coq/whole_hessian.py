@@ -92,7 +92,9 @@ def _whole_kernel(kernel: Kernel, points: Objects, denominator: int) -> tuple[Ob
 def _require_usable(problem: StatedProblem, hessian: WholeHessian) -> None:
     for index, entry in enumerate(hessian.diagonal):
         if entry == 0:
-            raise refusal(f"a zero on the diagonal, as coordinate {index + 1} has, since an update divides by it")
+            raise refusal(
+                f"a zero on the diagonal, as coordinate {index + 1} has, since an update divides by it"
+            )
     sides = problem.upper - problem.lower
     sizes = nearest_floats(np.concatenate([hessian.diagonal, sides[sides != 0]]))
     others = nearest_floats(np.concatenate([problem.linear, problem.lower]))
