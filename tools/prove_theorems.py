@@ -61,10 +61,8 @@ def main(study):
         used = children_seconds()
         result = outcome(path, study / "coq" / path.stem)
         passed += result in ("same", "close")
-        print(
-            f"{path.stem},{result},{time.monotonic() - started:.0f},{children_seconds() - used:.0f}",
-            flush=True,
-        )
+        seconds = round(time.monotonic() - started)
+        print(path.stem, result, seconds, round(children_seconds() - used), sep=",", flush=True)
     print(f"Coq proves {passed} of {len(paths)} cells with both ends within 2%.", file=sys.stderr)
     return 0 if paths and passed == len(paths) else 1
 

@@ -91,9 +91,10 @@ def test_no_text_of_the_users_is_written(tmp_path):
     assert not [file for file in files if b"xyzzy" in file.read_bytes()]
 
 
-def test_what_is_left_out_is_listed_and_a_weaker_lower_end_is_announced(tmp_path, capsys):
-    plain = CASES["linear"]().certify().decrease_at_least
-    path = saved(CASES["linear"](), tmp_path, count=True)
+def test_what_is_left_out_is_listed_and_a_weaker_lower_end_is_announced(tmp_path, capsys, examples):
+    problem = verified.svm(*examples)
+    plain = problem.certify().decrease_at_least
+    path = saved(problem, tmp_path, count=True)
     least = claims_in(exported(path))[2]
     assert plain * Fraction(98, 100) <= least < verified.load(path).decrease_at_least
     report = capsys.readouterr().out

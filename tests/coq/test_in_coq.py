@@ -88,8 +88,8 @@ def test_an_optimum_is_proved_with_no_room_at_all(tmp_path):
     assert_proved(exported(forged(path, optimum=["-1/3", "-1/3"])))
 
 
-def test_a_weaker_lower_end_is_proved(tmp_path, capsys):
-    assert_proved(exported(saved(CASES["linear"](), tmp_path, levels=True)))
+def test_a_weaker_lower_end_is_proved(tmp_path, capsys, examples):
+    assert_proved(exported(saved(verified.svm(*examples), tmp_path, levels=True)))
     assert "weaker lower end" in capsys.readouterr().out
 
 

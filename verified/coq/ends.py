@@ -89,8 +89,8 @@ class LowerEndSearch:
         reference = self.reference
         diagonal = reference.hessian.diagonal + 2 * reference.hessian.tolerance
         radii = map_objects(root_above, diagonal * reference.gap)
-        margins = np.maximum(abs(reference.gradient) - reference.noise - radii, fmpq(0))
-        return map_objects(lambda margin: round_down(margin, _MARGIN_DIGITS), margins)
+        margins = abs(reference.gradient) - reference.noise - radii
+        return map_objects(lambda margin: round_down(max(margin, fmpq(0)), _MARGIN_DIGITS), margins)
 
     @cached_property
     def _sides(self) -> Objects:
@@ -134,7 +134,9 @@ class LowerEndSearch:
         pulls = nearest_floats(damping)[:, None] * hessian.floats * self._earlier
         with np.errstate(over="ignore", invalid="ignore"):
             found = dominance(self._growth(theta), pulls)
-        return found and SpectralHint(theta, mu, self._margins, self._weights, damping, found)
+        if found is None:
+            return None
+        return SpectralHint(theta, mu, self._margins, self._weights, damping, found)
 
     @cached_property
     def _best(self) -> tuple[fmpq, fmpq] | None:

@@ -107,7 +107,7 @@ def _lower_end(
         remarks.append("The certificate has no lower end, so the theorem's is 0.")
         return fmpq(0), None
     spectral = None if evidence is None else evidence.spectral
-    if hint := search.hint_for(claim, spectral and spectral.theta):
+    if hint := search.hint_for(claim, None if spectral is None else spectral.theta):
         return claim, hint
     if claim > claims.decrease_at_most or not _accounts_for(evidence, claim):
         remarks.append("No proof of the lower end was found, so expect the build to fail.")

@@ -98,10 +98,9 @@ def refined(reference: WholePoint) -> WholePoint:
 def solved_exactly(reference: WholePoint, free: Indices) -> WholePoint:
     """Make the slopes of the `free` coordinates exactly 0, for an enclosure that leaves no room at all."""
     hessian = reference.hessian
-    system = np.column_stack(
-        [hessian.entries[np.ix_(free, free)], reference.gradient[free] * hessian.resolution]
-    )
-    reduced, rank = fmpq_mat(*system.shape, system.ravel().tolist()).rref()
+    slopes = reference.gradient[free] * hessian.resolution
+    system = np.column_stack([hessian.entries[np.ix_(free, free)], slopes])
+    reduced, rank = fmpq_mat(len(free), len(free) + 1, system.ravel().tolist()).rref()
     point = reference.point.copy()
     for row in entries_of(reduced)[:rank]:
         if (pivot := np.flatnonzero(row)[0]) < len(free):

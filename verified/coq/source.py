@@ -1,7 +1,7 @@
 """The text of the Coq files. Only numbers enter it, and never a name or other text of a user's."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import fmpq
 
@@ -11,6 +11,8 @@ from verified.coq.ends import SPARE, OneSweepHint, SpectralHint, WitnessHint
 from verified.coq.export import Export
 from verified.coq.stated import StatedProblem, dense_entries
 from verified.problem.svm import Kernel, Svm
+
+Hint: TypeAlias = Dominance | Squares | OneSweepHint | SpectralHint | WitnessHint
 
 _CERTIFICATE = """\
 (* The claims and the data, to be compared with your own. Every number is exact.
@@ -99,6 +101,8 @@ _MAKEFILE = """\
 # With LIBRARY=PATH it uses the proofs folder of another export, and does not compile its own.
 LIBRARY := proofs
 COQFLAGS := -q -noglob -w -all -R "$(LIBRARY)" Verified
+# A small nursery stays in the processor's cache, and saves each start of Coq about a second.
+export OCAMLRUNPARAM ?= s=256k,o=200
 
 .PHONY: all library
 .DELETE_ON_ERROR:
@@ -113,7 +117,8 @@ library:
 
 theorem.vo: theorem.v certificate.vo hints.vo
 \t@rm -f $@
-\tcoqc $(COQFLAGS) $< || {{ echo "NOT PROVED. The checker's verdict is"; coqc $(COQFLAGS) diagnosis.v; exit 1; }}
+\tcoqc $(COQFLAGS) $< || \\
+\t  {{ echo "NOT PROVED. The checker's verdict is"; coqc $(COQFLAGS) diagnosis.v; exit 1; }}
 
 certificate.vo hints.vo: %.vo: %.v $(LIBRARY)/checker/{top}.vo
 \tcoqc $(COQFLAGS) $<
@@ -238,10 +243,8 @@ def _hints(export: Export) -> str:
     return _HINTS.format(rows=definitions, **fields)
 
 
-def _hint(
-    hint: Dominance | Squares | OneSweepHint | SpectralHint | WitnessHint | None, rows: list[str]
-) -> str:
-    """A factor's rows are added to `rows`, because Coq reads many short definitions faster than a long one."""
+def _hint(hint: Hint | None, rows: list[str]) -> str:
+    """A factor's rows go to `rows`, since Coq reads many short definitions faster than a long one."""
     match hint:
         case Dominance():
             parts = ["Dominant", _dominance(hint, rows)]

@@ -51,7 +51,7 @@ def nearest_floats(numbers: Objects) -> Floats:
 
 
 def whole_hessian(problem: StatedProblem) -> WholeHessian:
-    denominator = common_denominator(problem.rows.flat)
+    denominator = common_denominator(problem.rows.ravel().tolist())
     points = floors(problem.rows * denominator)
     if problem.kernel is None:
         kernel = points
@@ -71,7 +71,7 @@ def whole_hessian(problem: StatedProblem) -> WholeHessian:
 
 def _whole_kernel(kernel: Kernel, points: Objects, denominator: int) -> tuple[Objects, int]:
     """Return the kernel's matrix times a whole number, and that number."""
-    matrix = fmpz_mat(*points.shape, points.ravel().tolist())
+    matrix = fmpz_mat(len(points), points.shape[1], points.ravel().tolist())
     dots = map_objects(int, entries_of(matrix * matrix.transpose()))
     if kernel.gamma is None:
         return dots, denominator**2
@@ -92,9 +92,7 @@ def _whole_kernel(kernel: Kernel, points: Objects, denominator: int) -> tuple[Ob
 def _require_usable(problem: StatedProblem, hessian: WholeHessian) -> None:
     for index, entry in enumerate(hessian.diagonal):
         if entry == 0:
-            raise refusal(
-                f"a zero on the diagonal, as coordinate {index + 1} has, since an update divides by it"
-            )
+            raise refusal(f"a zero on the Hessian's diagonal, as coordinate {index + 1} has")
     sides = problem.upper - problem.lower
     sizes = nearest_floats(np.concatenate([hessian.diagonal, sides[sides != 0]]))
     others = nearest_floats(np.concatenate([problem.linear, problem.lower]))
