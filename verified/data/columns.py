@@ -6,15 +6,17 @@ import numpy as np
 
 from verified.data.cells import is_missing, looks_like_number, unquoted
 from verified.data.header import ASK_ABOUT_HEADER
-from verified.data.labels import ClassKey, class_key, missing_labels
+from verified.data.labels import ClassKey, class_key, missing_labels, regression_cause
 from verified.data.loaded import LabelledRows, Selection, rows_of
 from verified.data.messages import Cause, Fixable, counted, listed, quoted
-from verified.data.options import ReadOptions
+from verified.data.options import ReadOptions, Targets
 from verified.data.table import ZERO, CellTable
 from verified.errors import InputError
 from verified.wording import Message, Option, Text, joined
 
 _LABEL_NAMES = {"label", "labels", "class", "target"}
+_TARGET_NAMES = {"target", "response", "outcome"}
+_PARTS = {"classes": "labels in {}", "numbers": "targets in {}", "none": "labels in {}, which are not used"}
 _SIGNS = {class_key(label) for label in ("-1", "0", "1")}
 _MAY_BE_THOUSANDS = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,][0-9]{3})+")
 _MOST_CLASSES = 10  # of a column of numbers that may be the labels, unless --classes is given
@@ -36,10 +38,10 @@ def labelled_rows(
     """
     headings, names = table.headings, table.headings.names
     ignored = headings.ignored(options, notes)
-    columns = [c for c, name in enumerate(names) if c not in ignored and (name or not _is_blank(table, c))]
+    columns = [column for column in filled_columns(table) if column not in ignored]
     if not columns:
         raise InputError(Option("ignore_columns"), " leaves no column")
-    decimal = options.decimal or (_find_decimal_mark(table, columns, delimiter) if delimiter else ".")
+    decimal = options.decimal or (find_decimal_mark(table, columns, delimiter) if delimiter else ".")
     if decimal == ",":
         notes.append("decimal commas")
 
@@ -51,32 +53,49 @@ def labelled_rows(
         _check_row_names(table, first, table.footer(columns))
         notes.append(f"column {first + 1} has no name and no repeats: left out as row names")
         columns.remove(first)
-    if label is None and columns:
+    reason = ""
+    if label is None and columns and options.targets == "numbers":
+        label, reason = _find_target_column(table, columns, decimal)
+    elif label is None and columns:
         named = [column for column in columns if names[column].casefold() in _LABEL_NAMES]
         if len(named) == 1 or usual_label in columns:
             label = named[0] if len(named) == 1 else usual_label
-        else:
+        elif options.targets == "classes":
             label = _find_label_column(table, columns, named, options, decimal)
     columns = [column for column in columns if column != label]
-    if label is None or not columns:
+    if not columns:
         raise InputError("there is no feature column beside the labels (see ", Option("delimiter"), ")")
-    notes.append(f"labels in {headings.describe(label)}; {counted(len(columns), 'feature')}")
+    part = "no labels" if label is None else _PARTS[options.targets].format(headings.describe(label))
+    notes.append(f"{part}{reason}; {counted(len(columns), 'feature')}")
 
-    labels = table.texts(label)
-    if options.header is None:
+    labels = [""] * len(table.lines) if label is None else table.texts(label)
+    if label is not None and options.header is None and options.targets == "classes":
         _check_first_row(table, names[label], labels, options.classes, decimal)
     selection = Selection(columns, labels, label, decimal, grouping=options.decimal is not None)
     return rows_of(table, selection, options, notes)
+
+
+def filled_columns(table: CellTable) -> list[int]:
+    """Return the columns that have a name or a cell that is not empty."""
+    return [
+        column for column, name in enumerate(table.headings.names) if name or not _is_blank(table, column)
+    ]
+
+
+def names_labels(name: str, targets: Targets) -> bool:
+    """Say whether a column's name is one that the labels usually have, and features do not."""
+    return name.casefold() in (_TARGET_NAMES if targets == "numbers" else _LABEL_NAMES)
 
 
 def _is_blank(table: CellTable, column: int) -> bool:
     return not table.cells[table.column(column, 1)[0]] and not any(table.cells[table.column(column)])
 
 
-def _find_decimal_mark(table: CellTable, columns: list[int], delimiter: str) -> str:
+def find_decimal_mark(table: CellTable, columns: list[int], delimiter: str, usual: str | None = None) -> str:
     """Return the mark of the first number that shows which it is: 0,5 and 1.25 do, 1,234 does not.
 
-    Where none does, a comma is refused, and so is a point in a file with semicolons or tabs.
+    Where none does, it is the `usual` one. Without that a comma is refused, and so is a point in a file
+    with semicolons or tabs.
     """
     clear, date, doubtful, silent = range(4)
 
@@ -91,6 +110,8 @@ def _find_decimal_mark(table: CellTable, columns: list[int], delimiter: str) -> 
     by_column = ((ranks[table.column(column)], column) for column in columns)
     best, row, column = min((int(each.min()), int(each.argmin()), column) for each, column in by_column)
     cell = table.cells[table.column(column)[row]]
+    if best != clear and usual not in (None, delimiter):
+        return str(usual)
     if best == doubtful:
         raise InputError(
             f"{table.place(row, column)}: {quoted(cell)} may have a decimal mark or a thousands separator; "
@@ -108,6 +129,30 @@ def _check_row_names(table: CellTable, column: int, count: int) -> None:
         doubt = f"column {column + 1} has no name, so it may hold row names or data"
         cause = Cause(Message(doubt, " (name it, or see ", options, ")"))
         raise Fixable([cause], {"ignore_columns": (table.headings.choice(column),)})
+
+
+def _find_target_column(table: CellTable, columns: list[int], decimal: str) -> tuple[int, str]:
+    """Return the column of numbers that has a usual name, or else the last, and the words that say which."""
+    names = [name.casefold() for name in table.headings.names]
+    texts, _ = _survey(table, columns, table.footer(columns), decimal)
+    # Between others, as in x, y, z, the name y is a coordinate's.
+    is_y = [column for column in sorted({columns[0], columns[-1]}) if names[column] == "y"]
+    for named in (
+        [column for column in columns if names[column] in _TARGET_NAMES],
+        is_y,
+        [column for column in columns if names[column] in _LABEL_NAMES and column not in texts],
+    ):
+        if len(named) == 1:
+            return named[0], ", chosen by its name"
+        if named:
+            raise _undecided(table, "targets", named, named[-1])
+    return columns[-1], ", chosen as the last"
+
+
+def _undecided(table: CellTable, what: str, candidates: list[int], likeliest: int) -> Fixable:
+    choices = listed([table.headings.describe(column) for column in candidates])
+    cause = Cause(Message(f"the {what} could be in {choices} (choose with ", Option("label_column"), ")"))
+    return Fixable([cause], {"label_column": table.headings.choice(likeliest)})
 
 
 def _find_label_column(
@@ -147,8 +192,12 @@ def _find_label_column(
         wanted = {class_key(name, decimal) for name in options.classes}
         candidates = [column for column in columns if wanted <= values[column]] or candidates
     if not candidates:
+        last = {class_key(text, decimal) for text in set(table.texts(columns[-1])) if not is_missing(text)}
+        regression = regression_cause(last, count)
         raise InputError(
-            "no column has just two values; name the column of labels with ", Option("label_column")
+            "no column has just two values; name the column of labels with ",
+            Option("label_column"),
+            Message(" (the last column has ", regression, ")") if regression else "",
         )
 
     opening = next((column for column in columns if 0 < len(values[column]) < count), None)
@@ -159,10 +208,7 @@ def _find_label_column(
         at_end = is_last or column == opening
         return column in named, is_pair and at_end, at_end and are_signs, is_last, is_pair, are_signs, column
 
-    likeliest = max(candidates, key=promise)  # only a suggestion
-    choices = listed([table.headings.describe(column) for column in candidates])
-    cause = Cause(Message(f"the labels could be in {choices} (choose with ", Option("label_column"), ")"))
-    raise Fixable([cause], {"label_column": table.headings.choice(likeliest)})
+    raise _undecided(table, "labels", candidates, max(candidates, key=promise))  # only a suggestion
 
 
 def _may_be_two_classes(values: set[ClassKey], count: int) -> bool:
