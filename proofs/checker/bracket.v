@@ -38,7 +38,7 @@ Definition diagonal_above i := entry i i + blur r.
 Definition positive_diagonal := every p (fun i => 0 < diagonal_below i).
 
 Definition coordinate (v : seq integer) i := over_one (nth nought v i) * grain r.
-Definition length v := total p (fun i => absolute (coordinate v i)).
+Definition length v := summed p (fun i => absolute (coordinate v i)).
 Definition in_box v := every p (fun i => (low r i <= coordinate v i) && (coordinate v i <= high r i)).
 Definition image (M : nat -> nat -> integer) v :=
   remembered p (fun i => over_one (integer_dot (mkseq (M i) p) v) * step r * grain r).
@@ -47,7 +47,7 @@ Definition probed v :=
   let product := image (entries_of r) v in
   let slopes := remembered p (fun i => product i - pull r i) in
   let size := length v in
-  let centre := total p (fun i => coordinate v i * (slopes i - pull r i)) * reciprocal 2 in
+  let centre := summed p (fun i => coordinate v i * (slopes i - pull r i)) * reciprocal 2 in
   let radius := size * (blur r * size) in
   Probe slopes (blur r * size) (centre - radius) (centre + radius).
 
@@ -157,7 +157,7 @@ Let imageP (A : 'I_p -> 'I_p -> R) (M : nat -> nat -> integer) v (i : 'I_p) :
   `|times A (point v) i - value (image r M v i)| <= value (blur r) * value (length r v).
 Proof.
 move=> close; rewrite /image rememberedE; interpret R; rewrite (@whole_dot R p) ?size_mkseq //.
-rewrite timesE value_total !mulr_suml mulr_sumr -sumrB; apply: le_trans (ler_norm_sum _ _ _) _.
+rewrite timesE value_summed !mulr_suml mulr_sumr -sumrB; apply: le_trans (ler_norm_sum _ _ _) _.
 apply: ler_sum => j _; rewrite value_absolute; apply: le_trans (ler_wpmul2r (normr_ge0 _) (close j)).
 rewrite -normrM -pointE nth_mkseq // le_eqVlt; apply/predU1l; congr `|_|.
 by rewrite /coordinate; interpret R; lra.
@@ -172,10 +172,10 @@ have slopes (i : 'I_p) : `|g (point v) i - value (slope (probed r v) i)| <= valu
   cbn [probed slope noise]; rewrite rememberedE /gradient; entries; interpret R.
   by rewrite pullE opprB addrA subrK; apply: imageP.
 split=> //; move: slopes; cbn [probed slope noise least most]; move: (remembered _ _) => h; interpret R => slopes.
-have: `|2 * f (point v) - value (total p (fun i => coordinate r v i * (h i - pull r i))%F)|
+have: `|2 * f (point v) - value (summed p (fun i => coordinate r v i * (h i - pull r i))%F)|
       <= value (length r v) * (value (blur r) * value (length r v)).
-  rewrite /objective mulrBr mulrC divfK ?pnatr_eq0 // value_total; move: slopes.
-  rewrite /length; set noisy := value (blur r) * _ => slopes; rewrite value_total mulr_suml mulr_sumr -!sumrB.
+  rewrite /objective mulrBr mulrC divfK ?pnatr_eq0 // value_summed; move: slopes.
+  rewrite /length; set noisy := value (blur r) * _ => slopes; rewrite value_summed mulr_suml mulr_sumr -!sumrB.
   apply: le_trans (ler_norm_sum _ _ _) _; apply: ler_sum => i _; interpret R; rewrite pointE.
   apply: le_trans (ler_wpmul2l (normr_ge0 _) (slopes i)); rewrite -normrM le_eqVlt; apply/predU1l; congr `|_|.
   by rewrite /gradient; entries; rewrite pullE; lra.
@@ -187,14 +187,14 @@ Definition locates at_z G best := exists z,
   [/\ optimizer P best, probes at_z z, value (least at_z) - value G <= f best, f best <= value (most at_z)
     & 0 <= value G /\ forall i, (g best i - g z i) ^+ 2 <= H i i * value G].
 
-Theorem referenceP z : in_box r z -> exists best, locates (probed r z) (total p (gap_term r z (probed r z))) best.
+Theorem referenceP z : in_box r z -> exists best, locates (probed r z) (summed p (gap_term r z (probed r z))) best.
 Proof.
 move=> /in_boxP fz; move: (probed r z) (probedP z) => at_z /[dup] probing [slopes [below above]].
 have [|best [ob /andP[? ?] close]] := @stated_frank_wolfe _ _ P _ (fun i => value (gap_term r z at_z i)) fz.
   move=> i; move: (fz i) (slopes i); rewrite /inside /to_lower /to_upper lowE highE ler_norml /gap_term.
   interpret R; rewrite pointE !le_maxr => /andP[? ?] /andP[? ?].
   by apply/andP; split; apply/orP; [left | right]; apply: ler_wpmul2r; lra.
-by exists best, (point z); rewrite value_total; split=> //; try split=> //; lra.
+by exists best, (point z); rewrite value_summed; split=> //; try split=> //; lra.
 Qed.
 
 Variables (at_z : probe) (G : fraction) (best : vector R p).
@@ -237,7 +237,7 @@ apply: imageP => j; rewrite triangleE !nth_mkseq //; case: ifP => _; last first.
 have close (a b : R) : `|a - b| <= value (blur r) -> `|Num.max a 0 - Num.max b 0| <= value (blur r).
   rewrite !ler_norml => /andP[? ?]; case: (lerP a 0) => ?; case: (lerP b 0) => ?; apply/andP; split; lra.
 rewrite whole_larger whole0 maxr_pmull // mul0r; apply: close; move: (near j i); rewrite /inward.
-by case: (rises at_z i); case: (rises at_z j); cbn [eq_op Equality.op Equality.class bool_eqType bool_eqMixin eqb addb negb];
+by case: (rises at_z i); case: (rises at_z j) => /=;
   interpret R; rewrite !ler_norml => /andP[? ?]; apply/andP; split; lra.
 Qed.
 

@@ -17,10 +17,14 @@ Record hints := Hints {
 Inductive verdict := Proved | OrderNotPermutation | HessianNotEnclosed | DiagonalNotPositive | ConvexityNotProved
   | OptimumNotProved | LowerEndNotProved | UpperEndNotProved.
 
+(* Whole rows are quicker to walk than a triangle. *)
+Definition in_rows p (entry : nat -> nat -> integer) :=
+  let table := mkseq (fun i => mkseq (entry i) p) p in fun i => nth nought (nth [::] table i).
+
 Definition rounded_problem s h table :=
   let p := size (rows s) in
   let ranks := mkseq (index^~ (sweep_order s)) p in
-  Rounded p (mirrored table) (reciprocal (over_one (resolution h))) (tolerance h)
+  Rounded p (in_rows p (mirrored table)) (reciprocal (over_one (resolution h))) (tolerance h)
     (remembered p (exact_item (linear_terms s)))
     (remembered p (exact_item (lower_bounds s))) (remembered p (exact_item (upper_bounds s)))
     (nth O ranks) (reciprocal (over_one (point_denominator h))).
@@ -33,7 +37,7 @@ Definition check (s : stated) (c : claims) (h : hints) : verdict :=
     if ~~ positive_diagonal r then DiagonalNotPositive else
     if ~~ convex s (entry r) (tolerance h) (why_convex h) then ConvexityNotProved else
     let at_z := probed r (reference h) in
-    let G := total p (gap_term r (reference h) at_z) in
+    let G := summed p (gap_term r (reference h) at_z) in
     if ~~ [&& in_box r (reference h), (exactly (optimum_at_least c) <= least at_z - G)%F
             & (most at_z <= exactly (optimum_at_most c))%F] then OptimumNotProved else
     if ~~ proves_upper r at_z (exactly (decrease_at_most c)) (for_upper_end h) then UpperEndNotProved else
@@ -54,8 +58,12 @@ Theorem check_sound (R : rcfType) (exp : R -> R) s c h : (needs_exp s -> is_expo
   check s c h = Proved -> holds R exp s c.
 Proof.
 move=> exponential; cbv beta zeta delta [check]; case: ifPn => // /negbNE/ordinal_order[order ok listed_order].
-case found : (whole_hessian _ _ _ _) => [table|] //; have [symmetric near] := whole_hessianP exponential found.
-set r := rounded_problem s h table; case: ifPn => // /negbNE positive; case: ifPn => // /negbNE is_convex.
+case found : (whole_hessian _ _ _ _) => [table|] //; have [symmetric close] := whole_hessianP exponential found.
+set r := rounded_problem s h table.
+have near (i j : 'I_(size (rows s))) :
+    `|stated_hessian exp i j - whole R (entries_of r i j) * value R (step r)| <= value R (blur r).
+  by rewrite /= /in_rows !nth_mkseq.
+case: ifPn => // /negbNE positive; case: ifPn => // /negbNE is_convex.
 case: ifPn => // /negbNE/and3P[inside]; interpret R => above below.
 case: ifPn => // /negbNE slow; case: ifPn => // /negbNE fast _.
 have psd : forall v, 0 <= quad (stated_hessian exp (s := s)) v.

@@ -122,7 +122,8 @@ have -> : quad A e = quad D v + sqnorm (times near v) + sqnorm (times F v).
   by rewrite /= !eE /D; lra.
 set slack := _ / value spare; suff: slack * sqnorm v <= quad D v by have := sqnorm_ge0 (times F v); lra.
 apply: gershgorin => // i; case/andP: (rows i) => _; interpret R; rewrite whole_total -/slack.
-have: \sum_j `|D i j| <= \sum_(j < p) (whole ((magnitude \o rest i) j) + (1 + value widest * value widest * value blur)).
+have: \sum_j `|D i j| <=
+      \sum_(j < p) (whole ((magnitude \o rest i) j) + (1 + value widest * value widest * value blur)).
   apply: ler_sum => j _; rewrite /= whole_magnitude -ler_subl_addl; apply: le_trans (close i j).
   exact: ler_sub_dist.
 rewrite big_split /= sumr_const card_ord -[_ *+ p]mulr_natl; move: (close i i); rewrite ler_norml => /andP[+ _].

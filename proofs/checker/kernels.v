@@ -92,7 +92,8 @@ Definition well_formed denominator (points : seq (seq integer)) :=
   if kernel_of s is Given then every p (fun i => every p (fun j => equal (exact_cell i j) (exact_cell j i)))
   else let unit := reciprocal (over_one denominator) in
        let n := width (rows s) in
-       every p (fun i => every n (fun k => equal (over_one (nth nought (nth [::] points i) k) * unit) (exact_cell i k))).
+       every p (fun i => every n (fun k =>
+         equal (over_one (nth nought (nth [::] points i) k) * unit) (exact_cell i k))).
 
 Definition convex_kernel :=
   every p (fun i => 0 <= exact_item (ridges s) i)%F &&
@@ -142,7 +143,7 @@ Definition convex (entry : nat -> nat -> fraction) blur reason :=
     let column k := listed (nth [::] columns k) in
     [&& (blur <= 0)%F, every (size weights) (fun k => 0 <= listed weights k)%F
       & every p (fun i => every p (fun j =>
-          equal (entry i j) (total (size weights) (fun k => column k i * column k j * listed weights k)%F)))]
+          equal (entry i j) (summed (size weights) (fun k => column k i * column k j * listed weights k)%F)))]
   end.
 
 Definition gamma_in_range := if kernel_of s is Rbf gamma then (0 <= exactly gamma)%F else true.
@@ -265,7 +266,7 @@ have psd k : semidefinite (fun i j => column k i * column k j * value (listed we
   by apply/semidefinite_conjugate/semidefinite_const; move: (weights0 k); interpret R.
 apply: semidefinite_eq (semidefinite_sum psd) _ => i j.
 have := le_trans (near i j) sharp; rewrite normr_le0 subr_eq0 => /eqP ->.
-move: (everyP (same i) j); interpret R => /eqP ->; rewrite value_total.
+move: (everyP (same i) j); interpret R => /eqP ->; rewrite value_summed.
 by apply: eq_bigr => k _; interpret R.
 Qed.
 

@@ -62,7 +62,7 @@ Definition accumulate (x y : fraction) : fraction :=
   else (x + y)%F.
 
 Definition every p (test : nat -> bool) := all test (iota 0 p).
-Definition total p (term : nat -> fraction) := foldr accumulate 0%F (mkseq term p).
+Definition summed p (term : nat -> fraction) := foldr accumulate 0%F (mkseq term p).
 Definition largest p (term : nat -> fraction) := foldr larger 0%F (mkseq term p).
 Definition integer_total p (term : nat -> integer) := foldr add_integers nought (mkseq term p).
 Definition power x n := iter n (multiply_fractions x) 1%F.
@@ -220,7 +220,7 @@ move=> empty step; rewrite -(big_mkord predT (fun i => meaning (term i))) /index
 by elim: (iota 0 p) => [|i rest IH]; rewrite ?big_nil // big_cons -IH -step.
 Qed.
 
-Lemma value_total p term : value (total p term) = \sum_(i < p) value (term i).
+Lemma value_summed p term : value (summed p term) = \sum_(i < p) value (term i).
 Proof. by apply: sum_mkseq value_accumulate; rewrite value_over_one whole0. Qed.
 Lemma whole_total p term : whole (integer_total p term) = \sum_(i < p) whole (term i).
 Proof. exact: sum_mkseq whole0 wholeD. Qed.
@@ -245,7 +245,7 @@ End Values.
 
 #[global] Opaque whole value integer_of add_integers subtract_integers multiply_integers larger_integer magnitude
   shifted nought unity exactly over_one add_fractions multiply_fractions negate_fraction reciprocal at_most
-  larger absolute counted floor equal every total largest integer_total power integer_dot triangular mirrored.
+  larger absolute counted floor equal every summed largest integer_total power integer_dot triangular mirrored.
 
 (* Turns the computations in the goal into arithmetic in R. It matches syntactically, so nothing is unfolded. *)
 Ltac interpret R := repeat match goal with
