@@ -22,8 +22,10 @@ from tests.support.coq_cases import (
     with_a_fixed_coordinate,
 )
 from verified.__main__ import main
+from verified.coq.covered import require_covered_statement
 from verified.coq.points import root_above
 from verified.coq.source import literal
+from verified.errors import InputError
 
 
 def claims_in(folder):
@@ -131,6 +133,19 @@ def test_false_claims_are_exported_as_they_stand(tmp_path, capsys):
 )
 def test_a_problem_that_is_not_covered_is_refused(tmp_path, capsys, problem, cause):
     assert cause in refusal(saved(problem(), tmp_path), capsys)
+
+
+@pytest.mark.parametrize(
+    ("stated", "cause"),
+    [
+        ({"kind": "lasso"}, "an ℓ₁ term"),
+        ({"kind": "box", "l1": True}, "an ℓ₁ term"),
+        ({"kind": "svm", "order": "file", "data": {"rows": 4001}}, "more than 4,000 coordinates"),
+    ],
+)
+def test_a_statement_is_refused_before_its_data_are_read(stated, cause):
+    with pytest.raises(InputError, match=cause):
+        require_covered_statement(stated)
 
 
 def test_a_fitted_model_is_refused(tmp_path, capsys):
