@@ -6,6 +6,7 @@ import pytest
 import verified
 
 pytest.importorskip("sklearn")
+from sklearn.calibration import CalibratedClassifierCV
 from sklearn.datasets import load_breast_cancer
 from sklearn.preprocessing import scale
 from sklearn.svm import SVC, SVR, LinearSVC, NuSVC, OneClassSVM
@@ -52,8 +53,10 @@ def test_weights_that_are_left_out(model, weights):
         (SVC(), RAW, Y, "no support vector is a row of the data"),
         (LinearSVC(), RAW, Y, "worse than weights of 0"),
         (LinearSVC(), X[:, ::-1], 1 - Y, "worse than weights of 0"),
+        (LinearSVC(loss="hinge", max_iter=10**5), X, 1 - Y, "worse than weights of 0"),
+        (CalibratedClassifierCV(SVC()), X[::-1], Y[::-1], "labelled and ordered"),
         (SVC(), X, Y[::-1], "with the same label"),
-        (SVR(), X, 2 * Y, "do not suit its scores"),
+        (SVR(), X, 2 * Y, "as if its targets or parameters changed"),
     ],
 )
 def test_other_data_than_those_of_the_fit(model, data, y, sign):
@@ -66,6 +69,17 @@ def test_more_rows_than_those_of_the_fit():
 
 def test_the_same_rows_in_another_order_are_the_same_problem():
     assert not verified.certify_model(SVC().fit(X, Y), X[::-1], Y[::-1]).warnings
+
+
+@pytest.mark.parametrize("labels", [Y.astype(str), Y + 1])
+def test_test_labels_that_are_not_the_models(labels):
+    with pytest.warns(UserWarning, match="test labels are none of the model's classes"):
+        verified.certify_model(SVC().fit(X, Y), X, Y, X, y_test=labels)
+
+
+def test_test_points_in_the_place_of_y_are_refused():
+    with pytest.raises(verified.InputError, match="give other points as X_test="):
+        verified.certify_model(OneClassSVM().fit(X), X, X[:50])
 
 
 def test_other_column_names_are_refused():

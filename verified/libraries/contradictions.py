@@ -5,18 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.numbers import nearest_float
 from verified.arithmetic.rationals import Floats, Indices
 from verified.check.optimum.exact_model import FitConclusions
 from verified.check.optimum.predictions import ModelConclusions
+from verified.data.messages import listed, quoted
 from verified.libraries.cost_guess import cost_from_weights
 from verified.libraries.record import LibraryFit, SolverFacts
-from verified.problem.fits.fitted_model import Fit
+from verified.problem.fits.fitted_model import Fit, FittedModel
+from verified.problem.fits.tasks import Contest
 from verified.propose.optimum.matching import matching_rows
 from verified.report.numerals import equation
 from verified.wording import Message, Option, Text, joined
 
+_SAME_DATA = "give the data that it was fitted to, scaled, labelled and ordered as they were then"
 _PRINTED = 1e-5  # relative; older versions of LIBSVM write few digits
+_UNSEEN = 0.2  # a share of the test points, which classes too rare for the training may have
+_SLOW = 1e3  # C·‖v‖², from which a dual solver seldom gets far
 _LEEWAY = 20  # times a solver's tolerance
 _SINGLE = 1e-6  # relative; LIBSVM holds its kernel in float32
 
@@ -45,7 +51,7 @@ class _Support:
 
 @np.errstate(all="ignore")
 def contradictions(fitted: LibraryFit, found: ModelConclusions) -> list[Text]:
-    """Return the reader's own warnings, and the first sign in the model's numbers that is found."""
+    """Return the reader's own warnings, and the first sign that is found in the model's numbers."""
     pairs = list(zip(fitted.model.fits, found.fits, strict=True))
     if fitted.model.selects:
         sign = next(_in_coefficients(pairs, fitted.facts), None)
@@ -53,51 +59,65 @@ def contradictions(fitted: LibraryFit, found: ModelConclusions) -> list[Text]:
         sign = next(_in_support_vectors(supports, fitted.facts), None)
     else:
         sign = next(_in_weights(pairs, fitted.facts), None)
-    return list(fitted.warnings) if sign is None else [*fitted.warnings, sign]
+    return [*fitted.warnings, *_in_test_labels(fitted.model), *filter(None, [sign])]
+
+
+def _in_test_labels(model: FittedModel) -> Iterator[Text]:
+    if model.truth is None or not model.classes:
+        return
+    strange = int(model.truth[:, 0].equals(-1).sum())
+    if strange > _UNSEEN * model.test_count:
+        classes = listed(list(map(quoted, model.classes)))
+        yield f"{strange:,} of {model.test_count:,} test labels are none of the model's classes, {classes}"
 
 
 def _in_support_vectors(supports: list[_Support], facts: SolverFacts) -> Iterator[Text]:
     matched = np.concatenate([each.rows >= 0 for each in supports])
     if not matched.all():
         some = "no support vector is a row" if not matched.any() else "some support vectors are not rows"
-        yield (
-            f"{some} of the data with the same label; give the data that the model was fitted to, "
-            "scaled and labelled as they were then"
-        )
+        labelled = " with the same label" if isinstance(supports[0].fit.objective.task, Contest) else ""
+        yield f"{some} of the data{labelled}; {_SAME_DATA}"
     first = supports[0].fit
     is_guessed = "C" in facts.unrecorded or "nu" in facts.unrecorded
     ratios = [ratio for each in supports for ratio in _other_bounds(each, is_guessed)]
     if ratios:
         cost = first.objective.task.parameters().get("C")
         if cost is None or "C" not in facts.unrecorded:
-            yield _against(first, "its coefficients have other bounds", facts)
+            yield _against(first, "its coefficients do not have the bounds that this gives them", facts)
         else:
             yield _against(
                 first,
-                f"its coefficients point to C = {max(ratios) * nearest_float(cost):.6g} or to weights",
+                f"its coefficients point to C = {max(ratios) * nearest_float(cost):.6g} or to class weights",
                 facts,
             )
     if any(map(_has_another_total, supports)):
         yield _against(first, "its coefficients add up to another total", facts)
     if facts.tolerance is not None and any(_is_unsettled(each, facts.tolerance) for each in supports):
-        sign = "its coefficients do not suit its scores on these data and targets, as a finished fit's do"
+        sign = "its solver finished, yet it is far from optimal here, as if its targets or parameters changed"
         yield _against(first, sign, facts)
 
 
 def _in_weights(pairs: list[tuple[Fit, FitConclusions]], facts: SolverFacts) -> Iterator[Text]:
-    if facts.descended and any(_is_worse_than_zero(*pair) for pair in pairs):
-        yield (
-            "on these data the model is worse than weights of 0, which its solver began with; "
-            "give the data that it was fitted to, scaled and labelled as they were then"
-        )
-    if "C" not in facts.unrecorded:
+    # A dual solver may pass through such weights, but does not finish far above them.
+    factor = 1 + _PRINTED if facts.descended else 2
+    is_bounded = facts.descended or (facts.tolerance is not None and facts.tolerance <= 0.01)
+    if is_bounded and any(_is_worse_than_zero(*pair, factor) for pair in pairs):
+        yield f"on these data the model is worse than weights of 0, which its solver began with; {_SAME_DATA}"
+    first, found = pairs[0]
+    if (
+        "C" not in facts.unrecorded
+        or first.rows.costs.nearest.max() * found.near.space.squares(FLOAT64).approx().max() > _SLOW
+    ):
         return
     # One fit in several can mislead, where a model stopped early.
     ratios = sorted(ratio for pair in pairs if (ratio := cost_from_weights(*pair)) is not None)
     if 2 * len(ratios) > len(pairs):
         way = "larger" if ratios[len(ratios) // 2] > 1 else "smaller"
         yield _against(
-            pairs[0][0], f"it looks trained with a {way} C, unless it stopped far too early", facts
+            first,
+            f"it looks trained with a {way} C or with weights, unless it stopped far too early",
+            facts,
+            "may not suit",
         )
 
 
@@ -125,10 +145,10 @@ def _in_coefficients(pairs: list[tuple[Fit, FitConclusions]], facts: SolverFacts
         yield _against(first, "it is farther from the optimum than its own dual_gap_ allows", facts)
 
 
-def _against(fit: Fit, sign: str, facts: SolverFacts) -> Text:
+def _against(fit: Fit, sign: str, facts: SolverFacts, verb: str = "contradicts") -> Text:
     stated = ", ".join(equation(name, value) for name, value in fit.objective.parameters().items())
     options = joined(", ", map(Option, facts.unrecorded))
-    return Message(f"the model contradicts {stated}: {sign}; give the data and ", options, " as in training")
+    return Message(f"the model {verb} {stated}: {sign}; give the data and ", options, " as in training")
 
 
 def _other_bounds(support: _Support, bounds_are_guessed: bool) -> Iterator[float]:
@@ -163,7 +183,7 @@ def _is_unsettled(support: _Support, tolerance: float) -> bool:
     return bool(np.any(margins[support.rows] > slack) or np.any(margins[may_rise] < -slack))
 
 
-def _is_worse_than_zero(fit: Fit, found: FitConclusions) -> bool:
+def _is_worse_than_zero(fit: Fit, found: FitConclusions, factor: float) -> bool:
     arithmetic = found.near.scores.arithmetic
     at_zero = fit.objective.loss.value(-arithmetic.enclose(fit.rows.targets), fit.rows.costs).sum().upper()
-    return bool(found.primal_optimum.low + found.excess.low > at_zero * (1 + _PRINTED))
+    return bool(found.primal_optimum.low + found.excess.low > at_zero * factor)

@@ -33,7 +33,7 @@ from verified.problem.fits.tables import held
 from verified.problem.fits.tasks import Classification, NuRegression, OneClass, Regression, Task
 from verified.problem.svm import Kernel
 from verified.report.numerals import equation
-from verified.wording import Option, Text
+from verified.wording import Message, Option, Text, joined
 
 _DEFAULTS = {"C": "1", "epsilon": "0.1", "nu": "0.5"}  # of both libraries
 _SYMBOLS = {"C": "C", "epsilon": "ε", "nu": "ν"}
@@ -59,7 +59,7 @@ def read_model_files(
     precomputed = isinstance(stored, LibsvmModel) and stored.kernel.name == "precomputed"
     reading = replace(reading, kernel_matrix=precomputed, targets=stored.targets)
     rows = read_rows(data, reading)
-    notes = list(rows.notes)
+    notes: list[Text] = [Message("the data were read so: ", joined("; ", rows.notes))]
     classes = _training_classes(rows, stored.labels) if stored.labels else np.zeros(len(rows.labels), np.intp)
     targets = file_targets(rows, stored.targets, stored.labels)
     examples = indexed_features(rows, reading, notes)
@@ -144,7 +144,11 @@ def _assumptions(options: Unrecorded, used: list[str]) -> str:
 
 def _facts(stored: ModelFile, options: Unrecorded, used: list[str]) -> SolverFacts:
     """A file does not say how far its solver went. The usual is taken for granted only to test a guess."""
-    guesses_a_tube = stored.targets == "numbers" and not options.parameters.keys() >= set(used) - {"C"}
+    guesses_a_tube = (
+        isinstance(stored, LibsvmModel)
+        and stored.targets == "numbers"
+        and not options.parameters.keys() >= set(used) - {"C"}
+    )
     is_primal = isinstance(stored, LiblinearModel) and not stored.kind.endswith("_DUAL")
     return SolverFacts((*used, "sample_weight"), _USUAL_TOLERANCE if guesses_a_tube else None, is_primal)
 

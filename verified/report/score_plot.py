@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_POINTS = 20_000  # of one verdict; more would only darken the same places
+_LONGEST_LINEAR = 10  # margins; on longer axes the rows near 0, which matter, would merge
 _STYLES = {
     "same": (drawing.BLUE, ".", 10),
     "undecided": (drawing.ORANGE, "s", 14),
@@ -72,11 +73,14 @@ class ScorePicture:
                         linewidths=0.9,
                         label=label,
                     )
+            sizes = np.abs(np.hstack(list(self.scores.values())))
+            if self.noun == "score" and sizes[np.isfinite(sizes)].max(initial=0) > _LONGEST_LINEAR:
+                axes.set_xscale("symlog", linthresh=1)
+                axes.set_yscale("symlog", linthresh=1)
             axes.autoscale_view()
             axes.set_autoscale_on(False)  # the guides below must not widen the view
-            axes.axline(
-                (0, 0), slope=1, color=drawing.GREY, linewidth=0.8, linestyle="--", label="equal", zorder=0
-            )
+            ends = axes.get_xlim()
+            axes.plot(ends, ends, color=drawing.GREY, linewidth=0.8, linestyle="--", label="equal", zorder=0)
             if self.noun == "score":
                 axes.axhline(0, color=drawing.GREY, linewidth=0.6, zorder=0)
                 axes.axvline(0, color=drawing.GREY, linewidth=0.6, zorder=0)

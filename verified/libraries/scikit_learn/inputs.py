@@ -224,4 +224,4 @@ def as_floats(table: Any, name: str) -> Any:
 
 
 def first_line(error: Exception) -> str:
-    return str(error).strip().partition("\n")[0][:200]
+    return str(error).strip().partition("\n")[0][:200].removesuffix(":")

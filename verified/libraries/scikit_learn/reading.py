@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from verified.arithmetic.rationals import Rationals
 from verified.data.arrays import check_alignment
@@ -53,6 +54,8 @@ def read_estimator(
     is_calibrated = is_a(inner, "CalibratedClassifierCV")
     (require_fitted if is_calibrated else require_covered)(inner)
     if has_one_class(inner):
+        if y is not None and (sparse.issparse(y) or np.shape(y)[1:] not in ((), (1,))):
+            raise InputError("y is a table, but a OneClassSVM has no y; give other points as X_test=")
         y = np.ones(row_count(seen))
     labels = label_array(inner, y, "y")
     test = None if X_test is None and points is seen else points

@@ -58,7 +58,8 @@ class Weights(Storage):
 
     def facts(self, estimator: Any, training: Training) -> SolverFacts:
         shape = len(training.rows), estimator.n_features_in_
-        return SolverFacts(UNRECORDED, descended=solves_the_primal(estimator, shape))
+        tolerance = float(estimator.tol) if estimator.n_iter_ < estimator.max_iter else None
+        return SolverFacts(UNRECORDED, tolerance, descended=solves_the_primal(estimator, shape))
 
 
 class Coefficients(Weights):

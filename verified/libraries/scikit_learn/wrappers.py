@@ -130,7 +130,7 @@ def _transformed(name: str, step: Any, tables: Sequence[Any], labels: Any) -> li
     except InputError:
         raise
     except (TypeError, ValueError) as error:
-        raise InputError(f"the step {name!r} refuses the data: {first_line(error)}") from None
+        raise InputError(f"the step {name!r} refuses X or X_test: {first_line(error)}") from None
     return [seen, *(results[id(table)] for table in tables[1:])]
 
 

@@ -13,7 +13,14 @@ from verified.arithmetic.rationals import Floats, Rationals
 from verified.check.evidence import FitEvidence
 from verified.check.optimum.exact_model import FitConclusions, conclude_fit
 from verified.check.optimum.predictions import ModelConclusions, is_small
-from verified.check.optimum.scores import MOST_PRECISE_TERMS, score_fits, sharing_a_space, space_of, with_room
+from verified.check.optimum.scores import (
+    MOST_PRECISE_TERMS,
+    FitScores,
+    score_fits,
+    sharing_a_space,
+    space_of,
+    with_room,
+)
 from verified.check.optimum.space import LinearSpace, Space
 from verified.problem.fits.fitted_model import Fit, FittedModel
 from verified.problem.fits.rows import Rows
@@ -42,7 +49,6 @@ def search_model(model: FittedModel, ladder: Ladder) -> tuple[tuple[FitEvidence,
     searches = _searches(model, groups, arithmetic)
     announce("enclosing its scores")
     conclusions = _concluded(searches, groups, arithmetic)
-    sharpened = set()
     while True:
         found = ModelConclusions(model, list(conclusions), arithmetic)
         deciding = open_widths(found).max(axis=0, initial=0) > TIE
@@ -55,9 +61,8 @@ def search_model(model: FittedModel, ladder: Ladder) -> tuple[tuple[FitEvidence,
         announce("refining the exact model")
         for number in blunt:
             conclusions[number] = searches[number].sharpen(conclusions[number], bool(deciding[number]))
-            sharpened.add(number)
     # An audit takes the fits of a space together, and rounds otherwise than one fit alone does.
-    shared = [group for group in groups if len(group) > 1 and sharpened.intersection(group)]
+    shared = [group for group in groups if len(group) > 1 and any(searches[each].moved for each in group)]
     for group in shared:
         for number, each in zip(group, _concluded_together(searches, group, arithmetic), strict=True):
             conclusions[number] = each
@@ -106,6 +111,8 @@ class _FitSearch:
     points: Iterator[DualPoint]
     point: DualPoint
     evidence: FitEvidence
+    scores: FitScores | None = None  # of the evidence
+    moved: bool = False  # whether they were found for this fit alone
     shaped: bool = False  # whether the curvature has been tried
     refined: bool = False  # whether more digits have been tried
     exhausted: bool = False
@@ -122,10 +129,16 @@ class _FitSearch:
         candidate = self._next_evidence(found, is_deciding)
         if candidate is None:
             return found
-        sharper = self.concluded(candidate, found.near.scores.arithmetic)
+        scores = self.scores
+        if scores is None or candidate.digits is not None:  # a curvature alone changes no score
+            arithmetic = found.near.scores.arithmetic
+            (scores,) = score_fits(self.space, [self.fit], [candidate], arithmetic, with_room)
+        sharper = conclude_fit(self.fit, candidate, scores, with_room)
         if not (_width(sharper), sharper.near.spread) < (_width(found), found.near.spread):
             return found
         self.evidence = candidate
+        self.moved |= scores is not self.scores
+        self.scores = scores
         return sharper
 
     def _next_evidence(self, found: FitConclusions, is_deciding: bool) -> FitEvidence | None:
@@ -196,6 +209,8 @@ def _concluded_together(
     fits = [searches[number].fit for number in group]
     evidence = [searches[number].evidence for number in group]
     scores = score_fits(searches[group[0]].space, fits, evidence, arithmetic, with_room)
+    for number, own in zip(group, scores, strict=True):
+        searches[number].scores = own
     return [conclude_fit(*each, with_room) for each in zip(fits, evidence, scores, strict=True)]
 
 

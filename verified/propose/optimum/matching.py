@@ -12,7 +12,7 @@ _PRINTED = 1e-5  # relative; older versions of LIBSVM write few digits
 
 @np.errstate(all="ignore")
 def matching_rows(fit: Fit) -> Indices:
-    """Return a row with the point and the sign of each support vector, or -1."""
+    """Return a row of positive cost with the point and the sign of each support vector, or -1."""
     rows = fit.rows
     solution = fit.solution
     if solution.vectors is None:
@@ -24,8 +24,9 @@ def matching_rows(fit: Fit) -> Indices:
         places = by_example[rows.examples]
     own_signs = np.sign(solution.coefficients.nearest) * (1 if fit.model_unit > 0 else -1)
     matches = np.full(len(own), -1)
-    for sign in np.unique(rows.signs):
-        candidates = np.flatnonzero(rows.signs == sign)
+    has_weight = rows.costs.nonzero()
+    for sign in np.unique(rows.signs[has_weight]):
+        candidates = np.flatnonzero(has_weight & (rows.signs == sign))
         order = candidates[np.argsort(places[candidates])]
         midpoints = (places[order][1:] + places[order][:-1]) / 2
         nearest = order[np.searchsorted(midpoints, own)]

@@ -4,26 +4,21 @@ import numpy as np
 
 from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.numbers import nearest_float
-from verified.arithmetic.rationals import Floats, Indices
-from verified.arithmetic.sparse import SparseRationals, Table
+from verified.arithmetic.rationals import Floats
 from verified.check.optimum.space import LinearSpace, Space
 from verified.problem.fits.fitted_model import Fit
-from verified.problem.fits.tables import on_columns
+from verified.propose.optimum.matching import matching_rows
 
 
 @np.errstate(all="ignore")
 def dual_start(fit: Fit) -> Floats | None:
     """Give each coefficient to its example's row of that sign. A model of weights has none."""
-    rows = fit.rows
-    solution = fit.solution
-    if solution.vectors is not None and not rows.groups:
+    if fit.solution.vectors is not None and not fit.rows.groups:
         return None
-    coefficients = solution.coefficients.nearest
-    support = solution.support if solution.vectors is None else _nearest_examples(fit, solution.vectors)
-    start = np.zeros(len(rows))
-    for sign in (-1, 1):
-        by_example = np.bincount(support, np.maximum(sign * coefficients, 0), len(fit.examples))
-        start = np.where(rows.signs == sign, by_example[rows.examples], start)
+    rows = matching_rows(fit)
+    sizes = np.abs(fit.solution.coefficients.nearest * nearest_float(fit.model_unit))
+    start = np.zeros(len(fit.rows))
+    np.add.at(start, rows[rows >= 0], sizes[rows >= 0])
     return np.nan_to_num(start)
 
 
@@ -38,22 +33,3 @@ def weight_start(fit: Fit, space: Space) -> Floats | None:
     ).values.approx()
     bias = fit.objective.bias
     return np.append(weights, nearest_float(solution.intercept / bias)) if bias else weights
-
-
-def _nearest_examples(fit: Fit, vectors: Table) -> Indices:
-    """Match a model file's rounded support vectors to rows of their sign, along one random direction."""
-    rows = fit.rows
-    columns = fit.examples.used_columns()
-    direction = np.random.default_rng(0).normal(size=len(columns))
-    places = (_floats(on_columns(fit.examples, columns)) @ direction)[rows.examples]
-    own = _floats(on_columns(vectors[fit.solution.support], columns)) @ direction
-    apart = 4 * np.abs(places).max() + 1
-    places += apart * rows.signs
-    own += apart * np.sign(fit.solution.coefficients.nearest)
-    order = np.argsort(places)
-    midpoints = (places[order][1:] + places[order][:-1]) / 2
-    return rows.examples[order[np.searchsorted(midpoints, own)]]
-
-
-def _floats(table: Table) -> Floats:
-    return table.approx() if isinstance(table, SparseRationals) else table.nearest
