@@ -209,7 +209,10 @@ class Certificate(Shown):
 
     @property
     def final_after(self) -> int | None:
-        """After so many sweeps, the run of `count` has the selected features, and their signs, for good."""
+        """After so many sweeps, the run of `count` has the selected features, and their signs, for good.
+
+        In a box problem, that is about the coordinates that have an ℓ₁ weight or a bound at 0.
+        """
         claim = self._of_rate("count")
         return None if claim is None else claim.final_after
 

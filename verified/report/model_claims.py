@@ -88,7 +88,7 @@ def claim_rows(
     claims: ModelClaims, outline: Outline, points: str | None = None, reasons: Sequence[Text] = ()
 ) -> list[Row]:
     """`points` names the test points, and `reasons` say why some are undecided."""
-    is_strangers = points is None and outline.has_own_tests
+    is_loaded = points is None
     points = points or ("the certificate's own test points" if outline.has_own_tests else "the examples")
     verdicts = _main_verdicts(claims)
     rows: list[Row] = []
@@ -102,7 +102,13 @@ def claim_rows(
         rows.append(Row("Undecided", f"{row_list(verdicts.undecided)} of {points} (counted from 0)", reasons))
     rows += _accuracy(claims, outline)
     rows += _errors(claims, outline)
-    if is_strangers and (claims.model_right is not None or claims.model_error is not None):
+    if is_loaded and outline.weighted:
+        rows.append(Row("Weights", "they are the certificate's own, and one of 0 leaves its example out"))
+    if (
+        is_loaded
+        and outline.has_own_tests
+        and (claims.model_right is not None or claims.model_error is not None)
+    ):
         rows.append(Row("Test labels", "they are the certificate's own, like its test points"))
     rows += _not_unique(claims, outline)
     optimum = _total(each.primal_optimum for each in claims.fits)
@@ -232,6 +238,8 @@ def _figures(fits: Sequence[FitClaims], outline: Outline) -> Iterator[Row]:
     remarks = [f"the optimum is {interval(_total(each.primal_optimum for each in fits), _OPTIMUM_DIGITS)}"]
     if len(fits) > 1:
         remarks.append(f"both summed over {len(fits):,} problems")
+    if any(objective.penalty.positive for objective in outline.objectives):
+        remarks.append("if the model has a negative coefficient, that counts as 0 here")
     yield Row("Objective", f"the model's is above the optimum by {excess}", remarks)
     distances = [each.distance.exact() for each in fits if each.distance is not None]
     if len(distances) == len(fits):

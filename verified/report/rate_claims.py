@@ -164,6 +164,8 @@ def _runs(claims: Claims, stated: dict[str, Any]) -> Iterator[Row]:
         finals = []
         if count.final_after is not None:
             selection = f"the selected {coordinate_name(stated)}s and their signs"
+            if stated["kind"] == "box":
+                selection = "the signs of the coordinates that have an ℓ₁ weight or a bound at 0"
             finals.append(f"{selection} are final after at most {sweep_count(count.final_after)}")
         yield Row("Count", f"{sweeps} {_run_name(stated, count.start, count.tolerance)}{plain}", finals)
     if (budget := claims.budget) is not None:
@@ -215,7 +217,8 @@ def _signs(claims: Claims, stated: dict[str, Any]) -> Iterator[Row]:
         if coordinates
     ]
     if (undecided := size - len(selected) - zeros) > 0:
-        details.append(f"{undecided:,} undecided, as happens where columns are tied")
+        text = f"at least {len(selected):,} of {everything}, and at least {zeros:,} at 0, in every optimizer"
+        details.append(f"{undecided:,} undecided")
     yield Row("Selected", text, details)
 
 
@@ -229,7 +232,7 @@ def _comparisons(claims: Claims, stated: dict[str, Any]) -> Iterator[Row]:
         yield Row("Bounds", first, rest)
     if claims.gauss_seidel_attained:
         cause = "the optimizer is interior"
-        if claims.signs is not None:
+        if stated["kind"] != "svm":
             cause = "the optimizer is interior or no coordinate has a bound"
         yield Row(
             "Attained",

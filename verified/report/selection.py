@@ -18,7 +18,7 @@ def selection_headline(selections: Sequence[SelectionClaims], outline: Outline) 
     exact = f"the exact {outline.objectives[0].title}"
     chosen = sum(each.chosen for each in selections)
     spurious = sum(len(each.spurious) for each in selections)
-    missing = sum(len(each.missed) + len(each.unmet) for each in selections)
+    missing = sum(map(_least_missing, selections))
     flipped = sum(len(each.flipped) for each in selections)
     undecided = sum(len(each.undecided) for each in selections)
     tied = sum(len(np.setdiff1d(each.tied, each.selected)) for each in selections)
@@ -37,7 +37,8 @@ def selection_headline(selections: Sequence[SelectionClaims], outline: Outline) 
             f"{exact[0].upper()}{exact[1:]} selects the same {counted(chosen, 'feature')} as the model"
         ]
     if missing:
-        clauses.append(f"{missing:,} {_are(missing)} missing")
+        bound = "at least " if any(len(each.unmet) > 1 for each in selections) else ""
+        clauses.append(f"{bound}{missing:,} {_are(missing)} missing")
     if flipped:
         clauses.append(f"{flipped:,} {'has' if flipped == 1 else 'have'} the wrong sign")
     if tied:
@@ -90,10 +91,25 @@ def _lines(claims: SelectionClaims, names: Sequence[str], width: int) -> Iterato
         ]
         if len(claims.needed) > _MOST_SETS:
             remarks.append(f"and likewise for {len(claims.needed) - _MOST_SETS:,} more sets")
-        yield "Tied", f"{named(claims.tied)}: exactly dependent, so weight may pass between them", remarks
+        yield (
+            "Tied",
+            f"{named(claims.tied)}: exactly dependent, so the optimizers may differ in them",
+            remarks,
+        )
     if len(claims.undecided):
-        reason = "such a feature is at its threshold, or all but dependent on others, to the digits used"
+        reason = "nothing is claimed of these; a search can leave open a feature that is at its threshold"
         yield "Undecided", named(claims.undecided), [reason]
+
+
+def _least_missing(claims: SelectionClaims) -> int:
+    """One feature may meet several sets, so only those count that share no column."""
+    taken = set(claims.missed.tolist())
+    count = len(taken)
+    for number in claims.unmet[claims.unmet < len(claims.needed)]:
+        if taken.isdisjoint(members := claims.needed[number].tolist()):
+            taken.update(members)
+            count += 1
+    return count
 
 
 def _are(count: int) -> str:

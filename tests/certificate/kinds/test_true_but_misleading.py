@@ -97,3 +97,33 @@ def test_the_largest_distance_needs_every_distance(loaded):
     assert "Distance" in repr(loaded(payload))
     del payload["claims"]["fits"][1]["distance"]
     assert "Distance" not in repr(loaded(payload))
+
+
+def regression_on(targets, output=0):
+    fit = fit_on(REAL)
+    objective = replace(fit.objective, task=Regression(fmpq(1), fmpq(0)), output=output)
+    return replace(fit, objective=objective, targets=targets)
+
+
+def test_a_regression_has_no_classes_by_which_to_renumber_its_targets():
+    with pytest.raises(verified.InputError, match="only a classifier has classes"):
+        FittedModel((regression_on(REAL),), Value((fmpq(1),)), ("7", "3"))
+
+
+@pytest.mark.parametrize("outputs", [(0, 0), (1, 0), (1,)])
+def test_each_column_of_the_targets_has_its_own_problem(outputs):
+    targets = Rationals.joined([REAL, FLIPPED], axis=1)
+    fits = tuple(regression_on(targets, output) for output in outputs)
+    with pytest.raises(verified.InputError, match="each column of the targets"):
+        FittedModel(fits, Value((fmpq(1),) * len(fits)))
+
+
+def test_sets_that_one_feature_could_meet_count_as_one_missing_feature():
+    linear_model = pytest.importorskip("sklearn.linear_model")
+    pair = np.random.default_rng(0).integers(-9, 9, (20, 2)).astype(float)
+    pair = np.vstack([pair, pair[:, ::-1]])  # so that the third column alone is an optimizer
+    columns = np.column_stack([pair, pair.mean(axis=1)])
+    model = linear_model.Lasso(alpha=0.5).fit(columns, 3 * columns[:, 2])
+    model.coef_[:] = 0
+    with pytest.warns(UserWarning, match="contradicts"):
+        assert "at least 1 is missing" in repr(verified.certify_model(model, columns, 3 * columns[:, 2]))

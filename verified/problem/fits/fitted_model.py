@@ -12,8 +12,8 @@ from verified.arithmetic.sparse import Table
 from verified.errors import InputError
 from verified.problem.fits.penalty import HALF_SQUARE, Penalty
 from verified.problem.fits.rows import Rows
-from verified.problem.fits.rules import Rule
-from verified.problem.fits.tasks import LeastSquares, Task
+from verified.problem.fits.rules import Rule, Value
+from verified.problem.fits.tasks import Contest, LeastSquares, Task
 from verified.problem.losses import HINGE, SQUARED, Loss
 from verified.problem.svm import Kernel
 
@@ -208,12 +208,23 @@ class FittedModel:
             raise InputError("one model cannot hold both SVMs and least squares")
         if self.features and any(fit.examples.shape[1] != len(self.features) for fit in self.fits):
             raise InputError("each column needs one name")
+        self._check_targets()
         self._check_truth()
         self._check_that_no_example_is_lost()
 
     @property
     def selects(self) -> bool:
         return self.fits[0].objective.selects
+
+    def _check_targets(self) -> None:
+        """No choice of the signer's may give other targets than those that a reader of the data sees."""
+        if self.classes and not all(isinstance(task, Contest) for task in self.tasks):
+            raise InputError("only a classifier has classes")
+        widths = {fit.targets.shape[1] for fit in self.fits}
+        if isinstance(self.rule, Value) or widths != {1}:
+            outputs = [fit.objective.output for fit in self.fits]
+            if widths != {len(outputs)} or outputs != list(range(len(outputs))):
+                raise InputError("each column of the targets needs one problem, in their order")
 
     def _check_truth(self) -> None:
         """Where the examples are the test points, their targets are the truth."""
