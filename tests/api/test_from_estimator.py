@@ -92,7 +92,7 @@ def test_a_primal_solver_is_pointed_out(examples):
         (svm.LinearSVC(loss="hinge", dual=False), "set dual=True"),
         (svm.LinearSVC(intercept_scaling=0), "must be positive"),
         (svm.LinearSVC(class_weight={7: 2}), "class_weight"),
-        (svm.LinearSVR(), "takes a LinearSVC"),
+        (svm.SVR(), "takes a LinearSVC"),
     ],
 )
 def test_what_is_outside_the_theory_is_refused(examples, estimator, cause):

@@ -16,6 +16,7 @@ def test_every_flag_that_a_message_may_name_has_its_keyword(capsys):
     flags = set(re.findall(r"(?<![\w-])(?:--[a-z][\w-]*|-C)", capsys.readouterr().out))
     flags -= {"--help", "--dataset", "--data", "--problem", "--out", "--plot", "--json", "--model"}
     flags -= {"--one-file", "--epsilon", "--nu", "--write-exact", "--require-same"}  # of model files
+    flags.remove("--lasso")  # it stands for a function, and gives its alpha
     flags.remove("--no-header")  # the same keyword as --header
     functions = [getattr(verified, name) for name in verified.__all__] + [verified.Problem.certify]
     keywords = set(SvmOptions.__annotations__)

@@ -161,6 +161,7 @@ def test_what_does_not_run_these_sweeps_is_refused(small, estimator, cause):
         ([[1], [2]], ["a", "b"], {}, "y: 'a' is not"),
         ([1, 2], [1, 2], {}, "a table"),
         (np.array([[np.nan], [2]]), [1, 2], {}, "X: .* not a finite"),
+        ([[1], [2]], [1, 2], {"l1_ratio": 2}, "l1 ratio"),
         ([[1], [2]], [1, 2], {"positive": "no"}, "True or False"),
         ([[1], [2]], [1, 2], {"sample_weight": [1]}, "2 rows but 1 sample weight"),
         ([[1], [2]], [1, 2], {"order": [1]}, "each of the 1 coordinates"),

@@ -20,7 +20,10 @@ from verified.errors import InputError
 from verified.problem import lasso
 from verified.problem.box import BoxProblem
 from verified.problem.covariance import CovarianceGram
+from verified.problem.fits.penalty import Penalty
 from verified.problem.lasso import LassoProblem, Observations
+
+LASSO = Penalty(fmpq(1), fmpq(1))
 
 
 def as_oracle(quadratic):
@@ -62,8 +65,7 @@ def test_every_form_of_the_matrix_is_the_same(random):
     table = random.choice((Rationals.of(X), SparseRationals.of(Rationals.of(X))))
     problem = LassoProblem(
         Observations(table, Rationals.of(y)),
-        fmpq(1, 3),
-        fmpq(1),
+        Penalty(fmpq(1, 3), fmpq(1)),
         random.random() < 0.6,
         weights=point(weights),
     )
@@ -99,7 +101,7 @@ def test_wide_sparse_features_are_centred_without_being_filled_in():
     table = SparseRationals.of_entries(
         np.arange(size) % 50, np.arange(size), Rationals(np.ones(size)), (50, size)
     )
-    gram = LassoProblem(Observations(table, Rationals(np.arange(50.0)))).quadratic.hessian.gram
+    gram = LassoProblem(Observations(table, Rationals(np.arange(50.0))), LASSO).quadratic.hessian.gram
     assert gram.columns.stored == size
     assert gram.exact_block(np.array([0]), np.array([1, 50])).entries() == [fmpq(-1, 50), fmpq(49, 50)]
 
@@ -119,17 +121,14 @@ def test_the_digests_are_those_of_the_documented_text():
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"alpha": fmpq(-1)}, "alpha"),
-        ({"l1_ratio": fmpq(2)}, "l1 ratio"),
-        ({"l1_ratio": fmpq(-1)}, "l1 ratio"),
         ({"weights": point([1, -1])}, "negative"),
         ({"weights": point([0, 0])}, "all be 0"),
         ({"weights": point([1])}, "1 weights"),
     ],
 )
-def test_a_lasso_that_is_not_convex_or_not_defined_is_refused(changes, cause):
+def test_weights_that_define_no_lasso_are_refused(changes, cause):
     with pytest.raises(InputError, match=cause):
-        LassoProblem(Observations(Rationals.of([[1], [2]]), point([1, 2])), **changes)
+        LassoProblem(Observations(Rationals.of([[1], [2]]), point([1, 2])), LASSO, **changes)
 
 
 def test_a_negative_l1_weight_and_a_flat_coordinate_that_escapes_are_refused():

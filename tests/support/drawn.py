@@ -16,6 +16,7 @@ from tests.support.rational import Array, fraction, fractions, rational, root
 from verified.arithmetic.rationals import Rationals
 from verified.problem.box import BoxProblem
 from verified.problem.examples import Examples
+from verified.problem.fits.penalty import Penalty
 from verified.problem.lasso import LassoProblem, Observations
 from verified.problem.losses import HINGE, SQUARED_HINGE
 from verified.problem.quadratic import Order, Quadratic
@@ -430,10 +431,10 @@ def exact_lasso(X: Array, y: Array, weights: Array, problem: LassoProblem) -> Ex
         X = X - weights @ X / total
         y = y - weights @ y / total
     size = X.shape[1]
-    penalty = total * fraction(problem.alpha)
-    l1 = penalty * fraction(problem.l1_ratio)
+    penalty = total * fraction(problem.penalty.alpha)
+    l1 = penalty * fraction(problem.penalty.l1_ratio)
     Q = X.T * weights @ X + np.diag([penalty - l1] * size)
-    lower = [ZERO if problem.positive else None] * size
+    lower = [ZERO if problem.penalty.positive else None] * size
     return ExactProblem(Q, X.T * weights @ y, lower, [None] * size, [l1] * size, y * weights @ y / 2)
 
 
@@ -446,12 +447,13 @@ def _lasso(random: Random) -> Stated:
     y = fractions(_row(random, height))
     weighted = random.random() < 0.3
     weights = fractions([1, *(random.choice((0, 1, 2, TENTH)) if weighted else 1 for _ in y[1:])])
+    alpha = _positive(random) * random.choice((ZERO, TENTH**3, TENTH, TENTH, TENTH, Fraction(1)))
+    l1_ratio = random.choice((1, 1, 1, 0.5))
+    fit_intercept = random.random() < 0.6
     problem = LassoProblem(
         Observations(Rationals.of(X), Rationals.of(y)),
-        alpha=rational(_positive(random) * random.choice((ZERO, TENTH**3, TENTH, TENTH, TENTH, Fraction(1)))),
-        l1_ratio=rational(random.choice((1, 1, 1, 0.5))),
-        fit_intercept=random.random() < 0.6,
-        positive=random.random() < 0.25,
+        Penalty(rational(alpha), rational(l1_ratio), positive=random.random() < 0.25),
+        fit_intercept,
         weights=Rationals.of(weights) if weighted else None,
         order=_order(random, len(columns)),
     )

@@ -13,8 +13,8 @@ from verified.arithmetic.rationals import Rationals
 from verified.data.arguments import array
 from verified.data.observations import LoadedObservations, observations_from_arrays
 from verified.errors import InputError
-from verified.libraries.scikit_learn.estimators import linear_svr
-from verified.libraries.scikit_learn.inputs import as_floats, double
+from verified.libraries.scikit_learn.estimators import elastic_net, linear_svr
+from verified.libraries.scikit_learn.inputs import as_floats
 from verified.libraries.scikit_learn.wrappers import is_a
 from verified.problem.bounds import Box
 from verified.problem.box import BoxProblem
@@ -45,12 +45,14 @@ def state_regressor(estimator: Any, X: Any, y: Any, sample_weight: Any, order: o
             "set selection='cyclic', or give an ",
             Option("order"),
         )
+    targets = loaded.observations.targets.nearest
+    (objective,), _ = elastic_net(estimator, targets, np.ones(len(targets)))
     statement = state_lasso(
         loaded,
-        double("alpha", estimator.alpha),
-        double("l1_ratio", estimator.l1_ratio),
-        estimator.fit_intercept,
-        estimator.positive,
+        objective.penalty.alpha,
+        objective.penalty.l1_ratio,
+        objective.free_intercept,
+        objective.penalty.positive,
         None if np.ndim(sample_weight) == 0 else weights,  # one number for all changes nothing
         "file" if order is None else order,
     )

@@ -25,6 +25,7 @@ from verified.data.options import ReadOptions
 from verified.data.quadratic_files import read_quadratic, with_symmetric_matrix
 from verified.errors import InputError
 from verified.problem.box import BoxProblem
+from verified.problem.fits.penalty import Penalty
 from verified.problem.lasso import LassoProblem
 from verified.problem.svm import Svm
 from verified.report.problem import problem_rows
@@ -144,10 +145,8 @@ def state_lasso(
 ) -> Statement:
     problem = LassoProblem(
         loaded.observations,
-        number("alpha", alpha),
-        number("the l1 ratio", l1_ratio),
+        Penalty(number("alpha", alpha), number("the l1 ratio", l1_ratio), _switch("positive", positive)),
         _switch("fit_intercept", fit_intercept),
-        _switch("positive", positive),
         None if sample_weight is None else Rationals.of_fractions(sample_weights(loaded, sample_weight)),
         sweep_order(order),
     )

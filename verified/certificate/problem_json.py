@@ -14,6 +14,7 @@ from verified.data.options import ReadOptions
 from verified.errors import InputError
 from verified.problem.box import BoxProblem
 from verified.problem.examples import Examples
+from verified.problem.fits.penalty import Penalty
 from verified.problem.lasso import LassoProblem, Observations
 from verified.problem.losses import loss_named
 from verified.problem.quadratic import Order
@@ -68,10 +69,10 @@ def encode_problem(problem: RateProblem, source: Source, embed: bool) -> dict[st
     if isinstance(problem, LassoProblem):
         return {
             "kind": "lasso",
-            "alpha": encode(problem.alpha),
-            "l1_ratio": encode(problem.l1_ratio),
+            "alpha": encode(problem.penalty.alpha),
+            "l1_ratio": encode(problem.penalty.l1_ratio),
             "fit_intercept": problem.fit_intercept,
-            "positive": problem.positive,
+            "positive": problem.penalty.positive,
             "order": encode(problem.order),
             **weights,
             "data": data,
@@ -183,7 +184,7 @@ def decode_problem(stated: dict[str, Any], data: Data) -> RateProblem:
         alpha = parse_rational(stated["alpha"])
         l1_ratio = parse_rational(stated["l1_ratio"])
         return LassoProblem(
-            data, alpha, l1_ratio, stated["fit_intercept"], stated["positive"], weights, order
+            data, Penalty(alpha, l1_ratio, stated["positive"]), stated["fit_intercept"], weights, order
         )
     matrix = KernelMatrix(
         data, decode(Kernel, stated["kernel"]), parse_rational(stated["bias"]), stated["scale"]

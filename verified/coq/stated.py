@@ -10,6 +10,7 @@ from verified.arithmetic.sparse import Table
 from verified.certificate.problem_json import RateProblem
 from verified.coq.covered import MAX_ENTRIES, refusal
 from verified.problem.box import BoxProblem
+from verified.problem.lasso import LassoProblem
 from verified.problem.svm import Kernel, Svm
 
 
@@ -33,6 +34,7 @@ class StatedProblem:
 
 def stated_form(problem: RateProblem) -> StatedProblem:
     order = tuple(range(len(problem))) if isinstance(problem.order, str) else problem.order
+    assert not isinstance(problem, LassoProblem)  # its open sides have been refused
     return _of_svm(problem, order) if isinstance(problem, Svm) else _of_box(problem, order)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from verified.memory import require_memory
 from verified.problem.bounds import Box
 from verified.problem.canonical import row_lines
 from verified.problem.covariance import CovarianceGram, transposed
+from verified.problem.fits.penalty import Penalty
 from verified.problem.fits.tables import held
 from verified.problem.gram import Gram, MatrixGram, factor_gram
 from verified.problem.hessian import Hessian
@@ -52,24 +53,18 @@ class Observations:
 
 @dataclass(frozen=True, eq=False)
 class LassoProblem:
-    """min ½Σsₖ(xₖᵀw + b - tₖ)² + W·alpha·(l1_ratio·‖w‖₁ + ½(1 - l1_ratio)‖w‖²) over w, where W = Σs.
+    """min ½Σsₖ(xₖᵀw + b - tₖ)² + W·penalty(w) over w, where W = Σs.
 
     That is W times scikit-learn's objective. b is the best intercept for w, or 0 without `fit_intercept`.
     """
 
     data: Observations
-    alpha: fmpq = field(default_factory=lambda: fmpq(1))
-    l1_ratio: fmpq = field(default_factory=lambda: fmpq(1))
+    penalty: Penalty
     fit_intercept: bool = True
-    positive: bool = False
     weights: Rationals | None = None
     order: Order = "file"
 
     def __post_init__(self) -> None:
-        if not self.alpha >= 0:
-            raise InputError("alpha must not be negative")
-        if not 0 <= self.l1_ratio <= 1:
-            raise InputError("the l1 ratio must lie from 0 to 1")
         if self.weights is None:
             return
         if self.weights.shape != self.data.targets.shape:
@@ -100,18 +95,18 @@ class LassoProblem:
         if self.fit_intercept:
             targets = targets - sum(targets * weights.exact(), fmpq(0)) / total
 
-        l1 = total * self.alpha * self.l1_ratio
-        ridge = total * self.alpha - l1
+        l1 = total * self.penalty.l1
+        ridge = total * self.penalty.ridge
         zero = Rationals.zeros(size)
         problem = reduced(
             Hessian(_best_form(covariance), Rationals.full(size, ridge)),
             Rationals.of_fractions(covariance.covariances(targets, np.arange(size))),
-            Box(zero, zero, np.full(size, self.positive), np.full(size, False)),
+            Box(zero, zero, np.full(size, self.penalty.positive), np.full(size, False)),
             self.order,
             Rationals.full(size, l1),
         )
         at_zero = sum(targets * targets * weights.exact(), fmpq(0)) / 2
-        selects = problem.selects or self.positive
+        selects = problem.selects or self.penalty.positive
         return replace(problem, constant=problem.constant + at_zero, selects=selects, confinement=l1)
 
 
