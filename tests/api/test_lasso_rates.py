@@ -139,6 +139,17 @@ def test_the_dual_of_a_linear_svr_has_its_optimum(small, loss):
     assert certificate.in_expectation and certificate.decrease_at_least > 0 and certificate.audit()
 
 
+def test_a_sparse_linear_svr_stays_sparse_in_its_certificate(tmp_path):
+    places = np.arange(1100)
+    X = sparse.csr_array((np.ones(1100), (places % 1000, 2 * places)))
+    path = tmp_path / "c.json"
+    verified.from_estimator(svm.LinearSVR(fit_intercept=False), X, np.arange(1000) % 3).certify().save(path)
+    payload = json.loads(path.read_text())["payload"]
+    assert payload["format"] == "verified-certificate/3"
+    assert payload["problem"]["data"]["embedded"]["factor"]["width"] == 1100
+    assert verified.load(path).audit()
+
+
 @pytest.mark.parametrize(
     ("estimator", "cause"),
     [

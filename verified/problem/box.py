@@ -58,7 +58,11 @@ class BoxProblem:
         if (Q is None) == (factor is None):
             raise InputError("give exactly one of Q and factor")
         name = "factor" if Q is None else "Q"
-        matrix = factor if isinstance(factor, SparseRationals) else _named(name, factor if Q is None else Q)
+        matrix: Table
+        if isinstance(factor, SparseRationals):  # it may state any width at no cost
+            matrix = factor.on_columns(factor.used_columns())
+        else:
+            matrix = _named(name, factor if Q is None else Q)
         if len(matrix.shape) != 2 or len(matrix) == 0 or (factor is None and len(set(matrix.shape)) > 1):
             raise InputError(f"{name} must be a {'' if Q is None else 'square '}matrix with at least one row")
         size = len(matrix)
