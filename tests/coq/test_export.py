@@ -123,6 +123,8 @@ def test_false_claims_are_exported_as_they_stand(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("problem", "cause"),
     [
+        (lambda: verified.lasso(POINTS, LABELS, alpha="0.1"), "an ℓ₁ term"),
+        (lambda: verified.quadratic([[2, 1], [1, 2]], a=1, upper=1, l1="0.1"), "an ℓ₁ term"),
         (lambda: verified.svm(POINTS, LABELS, order="shuffled"), "the order 'shuffled'"),
         (lambda: verified.svm(POINTS, LABELS, order="any"), "the order 'any'"),
         (lambda: verified.svm(POINTS, LABELS, loss="squared-hinge"), "the squared hinge"),
@@ -135,17 +137,9 @@ def test_a_problem_that_is_not_covered_is_refused(tmp_path, capsys, problem, cau
     assert cause in refusal(saved(problem(), tmp_path), capsys)
 
 
-@pytest.mark.parametrize(
-    ("stated", "cause"),
-    [
-        ({"kind": "lasso"}, "an ℓ₁ term"),
-        ({"kind": "box", "l1": True}, "an ℓ₁ term"),
-        ({"kind": "svm", "order": "file", "data": {"rows": 4001}}, "more than 4,000 coordinates"),
-    ],
-)
-def test_a_statement_is_refused_before_its_data_are_read(stated, cause):
-    with pytest.raises(InputError, match=cause):
-        require_covered_statement(stated)
+def test_too_many_coordinates_are_refused_before_the_data_are_read():
+    with pytest.raises(InputError, match="more than 4,000 coordinates"):
+        require_covered_statement({"kind": "svm", "order": "file", "data": {"rows": 4001}})
 
 
 def test_a_fitted_model_is_refused(tmp_path, capsys):

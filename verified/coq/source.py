@@ -108,12 +108,12 @@ export OCAMLRUNPARAM ?= s=256k,o=200
 .DELETE_ON_ERROR:
 
 all: library
-\t@$(MAKE) --silent theorem.vo
+\t@$(MAKE) -s theorem.vo
 \t@sh "$(LIBRARY)/checker/show_theorem.sh" {allowed} theorem theorem.certified \\
 \t  'Import statement. Print certificate.claimed.' $(COQFLAGS)
 
 library:
-\t@$(MAKE) --no-print-directory -C "$(LIBRARY)" checker/{top}.vo
+\t@$(MAKE) -C "$(LIBRARY)" checker/{top}.vo
 
 theorem.vo: theorem.v certificate.vo hints.vo
 \t@rm -f $@
