@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.numbers import nearest_float
 from verified.arithmetic.rationals import Floats, Indices
 from verified.check.optimum.exact_model import FitConclusions
@@ -12,6 +13,7 @@ from verified.check.optimum.predictions import ModelConclusions
 from verified.libraries.cost_guess import cost_from_weights
 from verified.libraries.record import LibraryFit, SolverFacts
 from verified.problem.fits.fitted_model import Fit
+from verified.problem.gram import factor_gram
 from verified.propose.optimum.matching import matching_rows
 from verified.report.numerals import equation
 from verified.wording import Message, Option, Text, joined
@@ -19,6 +21,7 @@ from verified.wording import Message, Option, Text, joined
 _PRINTED = 1e-5  # relative; older versions of LIBSVM write few digits
 _LEEWAY = 20  # times a solver's tolerance
 _SINGLE = 1e-6  # relative; LIBSVM holds its kernel in float32
+_DOUBLE = 2e-15  # relative; a few roundings
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,9 +136,20 @@ def _is_unsettled(support: _Support, tolerance: float) -> bool:
     slack = _LEEWAY * tolerance + _SINGLE * (
         support.sizes.sum() * squares.max() + np.abs(rows.targets.nearest).max()
     )
+    slack += support.sizes.sum() * _lost_in_distances(support.fit)
     may_rise = rows.costs.nonzero() & (support.fit.solution.vectors is None)
     may_rise[support.rows] = support.sizes < support.bounds * (1 - _PRINTED)
     return bool(np.any(margins[support.rows] > slack) or np.any(margins[may_rise] < -slack))
+
+
+def _lost_in_distances(fit: Fit) -> float:
+    """While it trains, LIBSVM takes an RBF kernel's distances from inner products, which cancel."""
+    kernel = fit.objective.kernel
+    if kernel.name != "rbf":
+        return 0.0
+    assert kernel.gamma is not None
+    squares = factor_gram(fit.examples, np.ones(len(fit.examples))).diagonal(FLOAT64).approx()
+    return float(np.expm1(_DOUBLE * nearest_float(kernel.gamma) * squares.max()))
 
 
 def _is_worse_than_zero(fit: Fit, found: FitConclusions) -> bool:
