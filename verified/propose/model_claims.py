@@ -24,7 +24,12 @@ def unlike_its_library(found: ModelConclusions, predicted: Rationals | None) -> 
     model = found.model
     if predicted is None:
         return np.zeros(model.test_count, dtype=bool)
-    return ~model.rule.right(model.tasks, found.model_scores, predicted, found.arithmetic)[1]
+    unlike = ~model.rule.right(model.tasks, found.model_scores, predicted, found.arithmetic)[1]
+    if not isinstance(model.rule, Value) or not unlike.any():
+        return unlike
+    # A value that is far from the exact one either way differs, however the library rounds it.
+    may_be_exact = model.rule.right(model.tasks, found.exact_scores, predicted, found.arithmetic)[1]
+    return unlike & (may_be_exact | ~found.nearest_agreement.different)
 
 
 def whole_model_claims(found: ModelConclusions, withheld: Mask) -> ModelClaims:
