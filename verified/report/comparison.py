@@ -7,7 +7,7 @@ from verified.check.claims import ModelClaims
 from verified.check.optimum.predictions import ModelConclusions
 from verified.data.messages import counted
 from verified.problem.fits.outline import Outline
-from verified.propose.optimum.exact_model import TIE, open_widths
+from verified.propose.optimum.exact_model import open_widths, tie_widths
 from verified.propose.optimum.flatness import nearly_flat
 from verified.report.model_claims import claim_rows, headline, problem_row, row_list
 from verified.report.rows import Row, Section
@@ -43,7 +43,7 @@ def undecided_rows(found: ModelConclusions) -> tuple[list[int], list[int]]:
     """Return the undecided test points that are at a tie, and those at which the search fell short."""
     same, different = found.nearest_agreement
     undecided = np.flatnonzero(~same & ~different)
-    tied = open_widths(found).max(axis=1) <= TIE
+    tied = (open_widths(found) <= tie_widths(found)).all(axis=1)
     return undecided[tied].tolist(), undecided[~tied].tolist()
 
 
@@ -51,7 +51,7 @@ def _reasons(found: ModelConclusions, withheld: Mask) -> list[Text]:
     tied, short = undecided_rows(found)
     reasons: list[Text] = []
     if tied:
-        reasons.append(f"at a tie, to within {TIE:.0e} of a score: {row_list(tied)}")
+        reasons.append(f"at a tie, to within {tie_widths(found).max():.0e} of a score: {row_list(tied)}")
     if tied and not found.model.tasks[0].supervised:
         reasons.append("with one class, each free support vector scores exactly 0, and so is a tie")
     widest = open_widths(found).max(initial=0)

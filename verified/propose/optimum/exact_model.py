@@ -28,6 +28,7 @@ from verified.propose.optimum.warm_start import dual_start, weight_start
 
 # Widths of a score's enclosure, beside a margin of 1.
 TIE = 1e-9  # a row that stays undecided with narrower scores is at a tie
+_FLOAT_TIE = 3e-14  # of an intercept: no score that it is added to is enclosed much more narrowly
 _WIDE = 1e-4  # a wider one is narrowed even if no prediction depends on it
 _CHEAP_TERMS = 1_000_000  # a few seconds of Arb, which that is worth
 
@@ -42,7 +43,7 @@ def search_model(model: FittedModel, ladder: Ladder) -> tuple[tuple[FitEvidence,
     sharpened = set()
     while True:
         found = ModelConclusions(model, list(conclusions), arithmetic)
-        deciding = open_widths(found).max(axis=0, initial=0) > TIE
+        deciding = open_widths(found).max(axis=0, initial=0) > tie_widths(found)
         wide = ~(score_widths(found).max(axis=0) <= _WIDE)
         blunt = [
             number for number in np.flatnonzero(deciding | wide).tolist() if not searches[number].exhausted
@@ -80,6 +81,12 @@ def search_dual_point(model: FittedModel, ladder: Ladder) -> tuple[tuple[FitEvid
 
 def score_widths(found: ModelConclusions) -> Floats:
     return np.maximum(_relative_widths(found.nearest_scores), _relative_widths(found.model_scores))
+
+
+def tie_widths(found: ModelConclusions) -> Floats:
+    """Return, for each fit, the width of a score at which a row that stays undecided is at a tie."""
+    intercepts = Range.columns([fit.nearest_intercept for fit in found.fits])
+    return np.maximum(TIE, _FLOAT_TIE * _least_sizes(intercepts))
 
 
 def open_widths(found: ModelConclusions) -> Floats:
@@ -202,4 +209,8 @@ def _width(found: FitConclusions) -> float:
 
 def _relative_widths(scores: Range) -> Floats:
     """A score of 1e25 is never known to within 1, and that must not hide the progress on the others."""
-    return scores.approx_width() / np.maximum(np.maximum(scores.low, -scores.high), 1.0)
+    return scores.approx_width() / np.maximum(_least_sizes(scores), 1.0)
+
+
+def _least_sizes(values: Range) -> Floats:
+    return np.maximum(np.maximum(values.low, -values.high), 0.0)
