@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 OUT ?= out
 
-.PHONY: run test lint proofs oldest long faults grid levels orders counts figures benchmark
+.PHONY: run test lint proofs oldest long soak-models tables faults grid levels orders counts figures benchmark
 
 run: .venv/.base
 	$(BIN)/python -m verified.certify --dataset sonar --out sonar.certificate.json
@@ -31,6 +31,13 @@ oldest:
 long: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tools/soak.py --count 10000
 	OPENBLAS_NUM_THREADS=1 HYPOTHESIS_PROFILE=long $(BIN)/python -m pytest -q -n auto
+
+soak-models: .venv/.dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tools/soak_models.py
+
+# Fits four classifiers to each table in the folder DATA, and lists the predictions left undecided.
+tables: .venv/.dev
+	$(BIN)/python tools/decide_tables.py $(DATA)
 
 faults: .venv/.dev
 	$(BIN)/python tools/plant_faults.py

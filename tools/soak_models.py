@@ -20,6 +20,7 @@ from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
+from flint import fmpq
 from tqdm import tqdm
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the fits are those of the tests
@@ -28,10 +29,11 @@ import verified
 from tests.support.drawn_estimators import ESTIMATORS, DrawnFit, draw_estimator
 from tests.support.exact_fit import ExactFit
 from tests.support.fit_refutation import false_of_fit, false_of_model
-from tests.support.open_rows import open_rows
+from tests.support.open_rows import BLURRED, open_rows
 
 LEAST_DECIDED = 0.995
 _MOST_ORACLE_ROWS = 20
+_TIE = fmpq(1, 10**9)
 
 
 @dataclass(frozen=True)
@@ -96,14 +98,19 @@ def examine(outcome: Outcome, drawn: DrawnFit, key: Path) -> Outcome:
     proof = result._proof
     fits = proof.problem.fits
     without_classifier = report.startswith("ν is too small")
-    if max(len(fit.rows) for fit in fits) <= _MOST_ORACLE_ROWS:
+    left_open = open_rows(result)
+    may_be_tied = BLURRED in left_open and len(fits) == 1
+    if may_be_tied or max(len(fit.rows) for fit in fits) <= _MOST_ORACLE_ROWS:
         truths = [ExactFit(fit) for fit in fits]
         false = false_of_model(proof.problem, truths, loaded._contents.claims)
         for truth, found in zip(truths, proof.found.fits, strict=True):
             false += false_of_fit(truth, found)
         without_classifier &= any(truth.unit(truth.nearest) == 0 for truth in truths)
+        if may_be_tied and abs(truths[0].scores(truths[0].nearest)[left_open[BLURRED]]).max() <= _TIE:
+            del left_open[BLURRED]
         outcome = replace(outcome, held_against_oracle=True, false=tuple(false))
-    left_open = {} if without_classifier else open_rows(result)
+    if without_classifier:
+        left_open.clear()
     return replace(
         outcome,
         without_classifier=without_classifier,

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 from sklearn.datasets import load_iris
-from sklearn.svm import SVC, LinearSVC
+from sklearn.svm import SVC, SVR, LinearSVC, OneClassSVM
 
 import verified
 from tests.support.exact_fit import ExactFit
@@ -196,3 +196,27 @@ def test_a_polynomial_kernel_on_raw_columns_is_decided():
     model = result._proof.problem
     assert false_of_model(model, [ExactFit(model.fits[0])], result._proof.claims) == []
     assert not result.nearest.undecided and result.certificate.audit()
+
+
+def test_an_rbf_kernel_far_from_the_origin_is_decided_and_draws_no_warning():
+    random = np.random.default_rng(0)
+    X = random.normal(size=(12, 3)) + np.array([1e8, 0, 0])
+    result = certified(SVC(gamma=0.1), X, np.arange(12) % 2)
+    model = result._proof.problem
+    assert false_of_model(model, [ExactFit(model.fits[0])], result._proof.claims) == []
+    assert not result.nearest.undecided and not result.warnings
+
+
+def test_a_tie_beside_a_huge_intercept_is_a_tie_to_the_accuracy_of_floats():
+    result = certified(OneClassSVM(kernel="linear"), 1e6 + np.arange(5.0)[:, None], None)
+    assert result.nearest.undecided == [2]
+    assert "at a tie, to within 8e-02 of a score: row 2" in report(result)
+
+
+def test_a_value_that_is_far_off_differs_however_its_library_rounds_it():
+    random = np.random.default_rng(0)
+    X = 1e8 + 1e6 * random.normal(size=(12, 2))
+    result = certified(SVR(kernel="linear", max_iter=3), X, random.normal(size=12))
+    model = result._proof.problem
+    assert false_of_model(model, [ExactFit(model.fits[0])], result._proof.claims) == []
+    assert len(result.nearest.different) == 12

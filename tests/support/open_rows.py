@@ -1,11 +1,21 @@
-"""The predictions that a result of `certify_model` leaves undecided although they are at no tie."""
+"""The predictions that `certify_model` leaves undecided, and does not show within 1e-9 of a tie."""
 
+import numpy as np
+
+from verified.propose.optimum.exact_model import TIE, open_widths
 from verified.report.comparison import undecided_rows
+
+BLURRED = "a large intercept blurs the score"
 
 
 def open_rows(result):
     """Return the rows, by their cause. A cause that has none is left out."""
-    tied, short = undecided_rows(result._proof.found)
-    rounded = sorted(set(result.nearest.undecided) - {*tied, *short})
-    causes = {"the search fell short": short, "predict rounds to another answer": rounded}
+    found = result._proof.found
+    tied, short = undecided_rows(found)
+    wide = np.sort(tied + short)[open_widths(found).max(axis=1) > TIE].tolist()
+    causes = {
+        "the search fell short": short,
+        BLURRED: sorted(set(wide) - set(short)),
+        "predict rounds to another answer": sorted(set(result.nearest.undecided) - {*tied, *short}),
+    }
     return {cause: rows for cause, rows in causes.items() if rows}

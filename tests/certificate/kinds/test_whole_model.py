@@ -13,7 +13,7 @@ import pytest
 from flint import fmpq
 from hypothesis import settings
 from sklearn.datasets import load_digits
-from sklearn.svm import SVC, LinearSVC
+from sklearn.svm import SVC, SVR, LinearSVC, LinearSVR, NuSVC, NuSVR, OneClassSVM
 
 import verified
 from tests.support.exact_fit import ExactFit
@@ -38,15 +38,22 @@ SPECIMENS = {
     "hinge": lambda: LinearSVC(loss="hinge", max_iter=1, random_state=0),
     "flat": lambda: SVC(C=1 / 64, kernel="linear", max_iter=1),
     "precomputed": lambda: SVC(C=3, kernel="precomputed", max_iter=1),
+    "nu votes": lambda: NuSVC(nu=0.6, gamma=0.5, max_iter=1),
+    "regression": lambda: SVR(C=2, max_iter=1),
+    "linear regression": lambda: LinearSVR(loss="squared_epsilon_insensitive", max_iter=1, random_state=0),
+    "nu regression": lambda: NuSVR(nu=0.7, kernel="linear", max_iter=1),
+    "one class": lambda: OneClassSVM(nu=0.3, max_iter=1),
 }
 
 
 @cache
 def specimen(name):
-    """Return the text of a payload about three classes, with every kind of evidence that applies."""
+    """Return the text of a payload, with every kind of evidence that applies."""
     random = np.random.default_rng(1)
     y = np.arange(39) % 3
     X = np.round(16 * (random.normal(size=(39, 2)) + np.eye(3)[y, :2])) / 16
+    if name == "one class":
+        y = np.where(y, 1, -1)
     if name == "precomputed":
         X = (X @ X[:9].T + 1) ** 3
     weights = None if name == "flat" else 1 + np.arange(9) % 2
@@ -126,8 +133,10 @@ def test_each_specimen_is_true_and_accepted_in_both_arithmetics(name, signer):
 def test_a_row_moved_between_different_and_same_is_called_false(name, audited):
     """No score is claimed, so only an audit that counts the votes can tell."""
     claims = payload_of(name)["claims"]
-    for kind in ("nearest",) if name == "flat" else ("nearest", "predictions"):
-        for rows in (claims[kind]["different"][1:], with_another(claims[kind]["different"])):
+    for kind in ("nearest", "predictions") if claims["nearest"] == claims["predictions"] else ("nearest",):
+        different = claims[kind]["different"]
+        same = sorted(set(range(30)) - {*different, *claims[kind]["undecided"]})
+        for rows in (different[1:], *([*different, row] for row in same[:1])):
             verdict = audited(changed(name, f"claims.{kind}.different", rows))
             assert not verdict and statuses(verdict)[kind] == "false"
             assert list(statuses(verdict).values()).count("proved") == len(verdict.findings) - 1
@@ -186,6 +195,52 @@ def test_a_range_may_be_widened_but_not_moved(path, end, audited):
 
 
 @pytest.mark.parametrize("end", [0, 1])
+@pytest.mark.parametrize(
+    "path", ["nearest.error", "predictions.error", "nearest.largest_difference", "model_error"]
+)
+def test_a_range_of_a_regression_may_be_widened_but_not_moved(path, end, audited):
+    inward = -1 if end else 1
+    assert audited(changed("regression", f"claims.{path}.{end}", shifted(-inward)))
+    assert audited(changed("regression", f"claims.{path}.{end}", shifted(inward))).mathematics == "false"
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "change"),
+    [
+        ("regression", "problem.fits.0.task.epsilon", "0.11"),
+        ("regression", "problem.fits.0.task.epsilon", "-0.1"),
+        ("regression", "problem.fits.0.task.C", "2.1"),
+        ("regression", "problem.fits.0.task.nu", "0.5"),
+        ("regression", "problem.fits.0.task.name", "nu regression"),
+        ("regression", "problem.fits.0.free_intercept", False),
+        ("regression", "problem.rule.atol", ["100"]),
+        ("regression", "problem.rule.atol", ["-1"]),
+        ("regression", "problem.rule.atol", []),
+        ("regression", "problem.rule", {"name": "most votes"}),
+        ("regression", "problem.rule", {"name": "sign of each score"}),
+        ("regression", "problem.tables.1", with_other_numbers),
+        ("linear regression", "problem.fits.0.loss", "hinge"),
+        ("linear regression", "problem.fits.0.task.epsilon", "0.01"),
+        ("nu regression", "problem.fits.0.task.nu", "0.71"),
+        ("nu regression", "problem.fits.0.solution.intercepts", lambda intercepts: intercepts[::-1]),
+        ("nu regression", "evidence.0.intercepts", lambda intercepts: intercepts[:1]),
+        ("nu votes", "problem.fits.1.task.nu", "0.61"),
+        ("nu votes", "problem.fits.1.task.nu", "1"),
+        ("nu votes", "problem.fits.1.solution.intercepts", lambda intercepts: intercepts[::-1]),
+        ("nu votes", "problem.fits.1.solution.intercepts", lambda intercepts: intercepts[:1] * 2),
+        ("nu votes", "problem.fits.1.free_intercept", False),
+        ("nu votes", "problem.rule", {"name": "each member", "each": "most votes", "count": 3}),
+        ("one class", "problem.fits.0.task.nu", "0.31"),
+        ("one class", "problem.fits.0.task.nu", "0"),
+        ("one class", "problem.fits.0.solution.intercepts.0", shifted("1/1000")),
+        ("one class", "problem.fits.0", lambda fit: fit | {"free_intercept": False, "loss": "squared-hinge"}),
+    ],
+)
+def test_a_forged_task_or_rule_is_rejected(name, path, change, audited):
+    assert audited(changed(name, path, change)).mathematics in ("false", "undecided", "invalid")
+
+
+@pytest.mark.parametrize("end", [0, 1])
 def test_the_flat_interval_may_be_narrowed_but_not_widened(end, audited):
     inward = Fraction(-1 if end else 1, 1000)
     assert audited(changed("flat", f"claims.fits.1.flat.{end}", shifted(inward)))
@@ -195,8 +250,9 @@ def test_the_flat_interval_may_be_narrowed_but_not_widened(end, audited):
 
 
 def test_a_single_intercept_cannot_be_called_flat(audited):
-    low, high = payload_of("votes")["claims"]["fits"][0]["intercept"]
-    assert statuses(audited(changed("votes", "claims.fits.0.flat", [low, high])))["flat"] == "undecided"
+    low, high = map(Fraction, payload_of("hinge")["claims"]["fits"][1]["intercept"])
+    middle = [str(low + (high - low) * share / 100) for share in (49, 51)]
+    assert statuses(audited(changed("hinge", "claims.fits.1.flat", middle)))["flat"] == "undecided"
     assert audited(changed("flat", "claims.fits.0.flat", lambda ends: ends[::-1])).mathematics == "invalid"
 
 
@@ -293,7 +349,7 @@ def paths(value, path=()):
             yield from paths(value[key], (*path, key))
 
 
-@pytest.mark.parametrize("name", ["votes", "weights"])
+@pytest.mark.parametrize("name", ["votes", "weights", "nu regression"])
 def test_no_field_of_any_wrong_type_crashes_the_audit_the_loading_or_the_report(name, tmp_path):
     original = payload_of(name)
     wrong = cycle([None, [], {}, "1/0", 2**40, "", True, -1, 1.0, "1e999", 0, [[]], "NaN"])

@@ -11,6 +11,7 @@ from verified.arithmetic.rationals import Rationals
 from verified.errors import InputError
 from verified.problem.fits.fitted_model import FittedModel
 from verified.problem.fits.rules import Highest, Votes
+from verified.problem.fits.tasks import OneClass
 from verified.problem.losses import SQUARED_HINGE
 
 ONES = Rationals.of([1, 1])
@@ -57,14 +58,7 @@ def test_the_fits_must_suit_the_rule_and_the_truth():
         FittedModel((fit,), Votes(), truth=Rationals.of([[1]]))
 
 
-def test_a_row_costs_c_times_its_sample_weight_times_its_class_weight():
-    fit = two_points(features=[[1], [2]], weights=[2, 3])
-    task = replace(fit.objective.task, positive_weight=fmpq(5), negative_weight=fmpq(7))
-    targets = Rationals.of([1, 2, 0])
-    weights = Rationals.of([2, 11, 3])
-    pair = task.rows(targets, weights, free_intercept=True)
-    assert pair.examples.tolist() == [0, 2] and pair.signs.tolist() == [1, -1]
-    assert pair.costs.nearest.tolist() == [1000, 2100] and pair.targets.nearest.tolist() == [1, 1]
-    assert [(group.members.tolist(), group.total) for group in pair.groups] == [([0, 1], 0)]
-    rest = replace(task, negative=None).rows(targets, weights, free_intercept=False)
-    assert rest.costs.nearest.tolist() == [1000, 7700, 2100] and not rest.groups
+def test_a_task_with_an_equality_needs_a_free_intercept_and_so_the_hinge():
+    fit = two_points(loss=SQUARED_HINGE)
+    with pytest.raises(InputError, match="has a free intercept"):
+        replace(fit, objective=replace(fit.objective, task=OneClass(fmpq(1, 2))))

@@ -9,7 +9,7 @@ from flint import fmpq
 from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Rationals
-from verified.problem.fits.rules import Highest, Votes, VotesThenTotal
+from verified.problem.fits.rules import EachMember, Highest, Signs, Value, Votes, VotesThenTotal
 from verified.problem.fits.tasks import Classification
 
 CLASSES = 4
@@ -89,3 +89,40 @@ def test_a_rule_suits_only_its_own_tasks_in_their_order(rule, tasks):
     assert not rule.suits(tasks[::-1])
     assert not rule.suits(tasks[1:])
     assert not rule.suits([*tasks[:-1], tasks[0]])
+
+
+def ranges(*rows):
+    """Each row has a (low, high) for each score."""
+    return Range(*np.moveaxis(np.array(rows, dtype=float), -1, 0))
+
+
+YES = (1, 2)
+NO = (-2, -1)
+TWO = [Classification(fmpq(1), 1, 0)] * 2
+
+
+@pytest.mark.parametrize("rule", [Signs(), EachMember(Votes.name, 2)], ids=lambda rule: rule.name)
+def test_all_of_several_answers_count_and_a_score_of_0_may_give_either(rule):
+    scores = ranges([YES, NO], [YES, YES], [(0, 1), NO], [YES, (-1, 0)], [(0, 0), YES])
+    same, different = rule.verdicts(TWO, scores, ranges(*[[YES, NO]] * 5), FLOAT64)
+    assert np.flatnonzero(same).tolist() == [0] and np.flatnonzero(different).tolist() == [1, 4]
+    surely, possibly = rule.right(TWO, scores, Rationals.of([[1, 0]] * 5), FLOAT64)
+    assert np.flatnonzero(surely).tolist() == [0] and np.flatnonzero(possibly).tolist() == [0, 2, 3]
+
+
+def test_values_are_the_same_within_each_ones_own_tolerance():
+    rule = Value((fmpq(1), fmpq(10)))
+    zero = (0, 0)
+    scores = ranges(
+        [(-0.9, 0.9), (8, 9)], [(-3, -2), zero], [zero, (11, 12)], [(0.5, 1.5), zero], [zero, (9, 11)]
+    )
+    same, different = rule.verdicts(TWO, scores, ranges(*[[zero, zero]] * 5), FLOAT64)
+    assert np.flatnonzero(same).tolist() == [0] and np.flatnonzero(different).tolist() == [1, 2]
+    surely, possibly = rule.right(TWO, scores, Rationals(np.zeros((5, 2))), FLOAT64)
+    assert np.flatnonzero(surely).tolist() == [0] and np.flatnonzero(possibly).tolist() == [0, 3, 4]
+
+
+def test_each_member_needs_the_tasks_of_its_rule():
+    assert EachMember(Votes.name, 2).suits(BY_PAIRS * 2)
+    assert not EachMember(Votes.name, 2).suits(BY_PAIRS + BY_PAIRS[::-1])
+    assert not EachMember(Votes.name, 2).suits([*TWO, TWO[0]])
