@@ -9,11 +9,13 @@ from verified.certificate.audit import audit_document
 from verified.certificate.document import read_certificate
 from verified.certificate.kinds.exact import EXACT_FORMAT
 from verified.certificate.kinds.rate import SCHEMAS
+from verified.certificate.kinds.whole_model import THIRD_FORMAT
 from verified.certificate.trust import AllowedSigners
 
 ROOT = Path(__file__).resolve().parents[1]
 FROZEN = ROOT / "tests" / "frozen"
-FILES = sorted([*(ROOT / "certificates").glob("*.json"), *FROZEN.glob("*.json")])
+FROZEN_FILES = [*FROZEN.glob("*.json"), *FROZEN.glob("models/whole-*.json")]
+FILES = sorted([*(ROOT / "certificates").glob("*.json"), *FROZEN_FILES])
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -28,5 +30,5 @@ def test_the_certificate_is_true_signed_and_trusted(path, monkeypatch):
 
 
 def test_each_format_has_a_frozen_certificate():
-    formats = {read_certificate(path)["payload"]["format"] for path in FROZEN.glob("*.json")}
-    assert formats >= {*SCHEMAS, EXACT_FORMAT}
+    formats = {read_certificate(path)["payload"]["format"] for path in FROZEN_FILES}
+    assert formats >= {*SCHEMAS, THIRD_FORMAT, EXACT_FORMAT}

@@ -41,7 +41,7 @@ def assert_decided_as(result, model, X, scores, within):
 
 
 def squared_hinge_solution(X, y):
-    """Return the scores and the optimum of a default LinearSVC, by least squares on the rows in the margin."""
+    """Return a default LinearSVC's scores and optimum, by least squares on the rows in the margin."""
     signs = np.where(y == np.unique(y)[1], 1.0, -1.0)
     points = np.c_[X, np.ones(len(X))]
     sizes = np.maximum(np.linalg.norm(points, axis=0), 1)

@@ -116,7 +116,7 @@ class _ActiveSet:
         return step
 
     def _most_pressing(self) -> list[int]:
-        """Set the intercepts, and return the row, or the pair in a group, that most wants to leave its bound."""
+        """Set the intercepts, and return the row, or a group's pair, that most wants to leave its bound."""
         gradient = self.gradient()
         unlimited = np.array(arb.pos_inf())
         up = np.where(self._may_rise() | self.free, gradient, unlimited)
