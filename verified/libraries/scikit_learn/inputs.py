@@ -120,7 +120,10 @@ class Training:
     def _points(self, table: Any, name: str) -> Points:
         if id(table) not in self._converted:
             floats = as_floats(table, name)
-            self._converted[id(table)] = table, Points(floats, float_table(floats))  # it keeps the id in use
+            # An audit knows tables by their content, and should share what the search shares.
+            known = (points for _, points in self._converted.values() if are_equal(points.floats, floats))
+            points = next(known, None) or Points(floats, float_table(floats))
+            self._converted[id(table)] = table, points  # holding the table keeps its id in use
         return self._converted[id(table)][1]
 
 
@@ -158,6 +161,14 @@ def check_column_names(estimator: Any, training: Training) -> None:
         raise InputError(f"{name} {fault}; give {name}[model.feature_names_in_]")
 
 
+def are_equal(first: Any, second: Any) -> bool:
+    if first.shape != second.shape:
+        return False
+    if sparse.issparse(first) or sparse.issparse(second):
+        return bool((sparse.csr_array(first) != sparse.csr_array(second)).nnz == 0)
+    return np.array_equal(first, second)
+
+
 def row_count(table: Any) -> int:
     try:
         return int(table.shape[0]) if hasattr(table, "shape") else len(table)
@@ -182,7 +193,11 @@ def label_vector(given: Any, name: str) -> Any:
 def numbered(labels: Any, classes: Any) -> Indices:
     """Return each label's position among the classes, or -1."""
     numbers = {label: position for position, label in enumerate(classes.tolist())}
-    return np.array([numbers.get(label, -1) for label in labels.tolist()], dtype=np.intp)
+    # Objects of mixed types cannot be sorted.
+    distinct, places = (
+        (labels, np.s_[:]) if labels.dtype == object else np.unique(labels, return_inverse=True)
+    )
+    return np.array([numbers.get(label, -1) for label in distinct.tolist()], dtype=np.intp)[places]
 
 
 def double(name: str, value: Any) -> fmpq:
