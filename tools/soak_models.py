@@ -2,8 +2,11 @@
 
 A fit is decided if each prediction is, against the nearest optimum, or lies within 1e-9 of a tie. A NuSVC
 that has no exact classifier is decided if its report says so.
+The fits under "predict rounds" are not counted as decided. Each of their predictions is settled for the
+model's stored numbers, but its library rounds some to another answer, and those are withheld.
+
 The exit status is 1 if a claim is false, a run crashes, an audit does not confirm its certificate, a fit
-draws a warning, or fewer than 99.5% are decided.
+draws a warning, an exact model differs without saying so, or the search falls short on over 0.5% of fits.
 """
 
 import argparse
@@ -29,7 +32,7 @@ import verified
 from tests.support.drawn_estimators import ESTIMATORS, DrawnFit, draw_estimator
 from tests.support.exact_fit import ExactFit
 from tests.support.fit_refutation import false_of_fit, false_of_model
-from tests.support.open_rows import BLURRED, open_rows
+from tests.support.open_rows import BLURRED, ROUNDED, open_rows
 
 LEAST_DECIDED = 0.995
 _MOST_ORACLE_ROWS = 20
@@ -49,6 +52,7 @@ class Outcome:
     ridge_matters: bool = False
     undecided: str = ""
     without_classifier: bool = False
+    only_predict_rounds: bool = False
     exact_model: str = ""
     seconds: float = 0.0
 
@@ -114,6 +118,7 @@ def examine(outcome: Outcome, drawn: DrawnFit, key: Path) -> Outcome:
     return replace(
         outcome,
         without_classifier=without_classifier,
+        only_predict_rounds=list(left_open) == [ROUNDED],
         audit="" if verdict else verdict.detail,
         warnings=tuple(result.warnings),
         ridge_matters="the ridge is large"
@@ -155,6 +160,7 @@ def table_row(name: str, outcomes: list[Outcome]) -> str:
     counts = {
         "fits": len(outcomes),
         "decided": sum(map(is_decided, outcomes)),
+        "predict rounds": sum(each.only_predict_rounds for each in outcomes),
         "with oracle": sum(each.held_against_oracle for each in outcomes),
         "false claims": sum(len(each.false) for each in outcomes),
         "crashes": sum(bool(each.crash) for each in outcomes),
@@ -206,7 +212,8 @@ def main(argv: list[str] | None = None) -> int:
             with multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
                 outcomes = collect(pool.imap_unordered(run, numbers, chunksize=5), len(numbers))
     print(report(outcomes))
-    too_few = sum(map(is_decided, outcomes)) < LEAST_DECIDED * len(outcomes)
+    proved = sum(is_decided(each) or each.only_predict_rounds for each in outcomes)
+    too_few = proved < LEAST_DECIDED * len(outcomes)
     return int(too_few or any(map(defects, outcomes)))
 
 

@@ -6,6 +6,7 @@ from verified.propose.optimum.exact_model import TIE, open_widths
 from verified.report.comparison import undecided_rows
 
 BLURRED = "a large intercept blurs the score"
+ROUNDED = "predict rounds to another answer than the model's own numbers give"
 
 
 def open_rows(result):
@@ -16,6 +17,6 @@ def open_rows(result):
     causes = {
         "the search fell short": short,
         BLURRED: sorted(set(wide) - set(short)),
-        "predict rounds to another answer": sorted(set(result.nearest.undecided) - {*tied, *short}),
+        ROUNDED: sorted(set(result.nearest.undecided) - {*tied, *short}),
     }
     return {cause: rows for cause, rows in causes.items() if rows}
