@@ -11,6 +11,7 @@ from sklearn.svm import SVC
 import verified
 from verified.__main__ import main
 from verified.arithmetic.rationals import Rationals
+from verified.certificate.document import read_certificate, seal, write_certificate
 from verified.certificate.packing import pack_table
 from verified.certificate.stated_tables import encode_tables, stated_tables
 from verified.check.evidence import EvidenceError
@@ -64,13 +65,18 @@ def test_data_that_are_given_must_match_even_where_they_are_embedded():
     assert certificate.audit(data=(X + 1, Y)).mathematics == "invalid"
 
 
-def test_an_embedded_table_must_have_its_digest_and_each_entry_its_shape():
+def test_an_embedded_table_must_have_its_digest():
     (entry,) = encode_tables([Rationals(X)], ())
     assert np.array_equal(stated_tables({"tables": [entry]}, None, None)[0].nearest, X)
     with pytest.raises(EvidenceError, match="its digest"):
         stated_tables({"tables": [entry | {"embedded": pack_table(Rationals(X + 1))}]}, None, None)
-    with pytest.raises(EvidenceError, match="stated shape"):
-        stated_tables({"tables": [entry, {"sha256": entry["sha256"], "shape": [2, 6]}]}, None, None)
+
+
+def test_a_table_that_is_given_must_have_its_stated_shape(without_data, signer):
+    payload = read_certificate(Path("model.json"))["payload"]
+    payload["problem"]["tables"][0]["shape"][1] += 1
+    write_certificate(Path("forged.json"), seal(payload, signer))
+    assert "stated shape" in verified.load("forged.json").audit(data=(X, Y)).detail
 
 
 def test_the_smallest_tables_are_embedded_while_there_is_room(monkeypatch):
