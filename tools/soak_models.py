@@ -101,7 +101,7 @@ def examine(outcome: Outcome, drawn: DrawnFit, key: Path) -> Outcome:
 
     proof = result._proof
     fits = proof.problem.fits
-    without_classifier = report.startswith("ν is too small")
+    without_classifier = "weights are proved tiny" in report
     left_open = open_rows(result)
     may_be_tied = BLURRED in left_open and len(fits) == 1
     if may_be_tied or max(len(fit.rows) for fit in fits) <= _MOST_ORACLE_ROWS:
