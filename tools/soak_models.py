@@ -1,7 +1,8 @@
 """Certify many drawn fits, save, load and audit each certificate, and hold small ones against the oracle.
 
 A fit is decided if each prediction is, against the nearest optimum, or lies within 1e-9 of a tie. A NuSVC
-that has no exact classifier is decided if its report says so.
+that has no exact classifier is decided if its report says so. A Lasso's features must be decided too,
+but for those that lie exactly at their threshold; a prediction may be open where its optimizers differ.
 The fits under "predict rounds" are not counted as decided. Each of their predictions is settled for the
 model's stored numbers, but its library rounds some to another answer, and those are withheld.
 
@@ -11,6 +12,7 @@ draws a warning, an exact model differs without saying so, or the search falls s
 
 import argparse
 import multiprocessing
+import re
 import sys
 import tempfile
 import time
@@ -31,6 +33,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the fits are tho
 import verified
 from tests.support.drawn_estimators import ESTIMATORS, DrawnFit, draw_estimator
 from tests.support.exact_fit import ExactFit
+from tests.support.exact_lasso import ExactLasso, false_of_proof, left_open_by
 from tests.support.fit_refutation import false_of_fit, false_of_model
 from tests.support.open_rows import BLURRED, ROUNDED, open_rows
 
@@ -104,7 +107,11 @@ def examine(outcome: Outcome, drawn: DrawnFit, key: Path) -> Outcome:
     without_classifier = "weights are proved tiny" in report
     left_open = open_rows(result)
     may_be_tied = BLURRED in left_open and len(fits) == 1
-    if may_be_tied or max(len(fit.rows) for fit in fits) <= _MOST_ORACLE_ROWS:
+    if proof.problem.selects:
+        lasso = ExactLasso(fits[0])
+        outcome = replace(outcome, held_against_oracle=True, false=tuple(false_of_proof(proof, lasso)))
+        left_open = left_open_by(result, lasso)
+    elif may_be_tied or max(len(fit.rows) for fit in fits) <= _MOST_ORACLE_ROWS:
         truths = [ExactFit(fit) for fit in fits]
         false = false_of_model(proof.problem, truths, loaded._contents.claims)
         for truth, found in zip(truths, proof.found.fits, strict=True):
@@ -128,8 +135,8 @@ def examine(outcome: Outcome, drawn: DrawnFit, key: Path) -> Outcome:
     )
 
 
-def run_one(key: Path, number: int) -> Outcome:
-    drawn = draw_estimator(number)
+def run_one(key: Path, kinds: list[str], number: int) -> Outcome:
+    drawn = draw_estimator(number, kinds)
     outcome = Outcome(number, drawn.kind, drawn.traits)
     started = time.process_time()
     try:
@@ -175,9 +182,9 @@ def table_row(name: str, outcomes: list[Outcome]) -> str:
     return f"{name or 'kind':<24}" + "".join(cells)
 
 
-def report(outcomes: list[Outcome]) -> str:
+def report(kinds: list[str], outcomes: list[Outcome]) -> str:
     lines = [table_row("", [])]
-    lines += [table_row(kind, [each for each in outcomes if each.kind == kind]) for kind in ESTIMATORS]
+    lines += [table_row(kind, [each for each in outcomes if each.kind == kind]) for kind in kinds]
     lines.append(table_row("all", outcomes))
     slowest = max(outcomes, key=lambda each: each.seconds)
     lines.append(f"The slowest is {slowest.title}, with {slowest.seconds:.1f} s.")
@@ -200,18 +207,22 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--count", type=int, default=2000, help="how many fits (default 2000)")
     parser.add_argument("--first", type=int, default=0, help="the number of the first; each is its own seed")
     parser.add_argument("--jobs", type=int, default=2, help="how many processes (default 2)")
+    parser.add_argument("--only", default="", metavar="REGEX", help="draw only the kinds that match")
     arguments = parser.parse_args(argv)
+    kinds = [kind for kind in ESTIMATORS if re.search(arguments.only, kind)]
+    if not kinds:
+        parser.error(f"--only must match one of {', '.join(ESTIMATORS)}")
     if arguments.count < 1 or arguments.jobs < 1:
         parser.error("--count and --jobs must be at least 1")
     numbers = range(arguments.first, arguments.first + arguments.count)
     with tempfile.TemporaryDirectory() as folder:
-        run = partial(run_one, throwaway_key(Path(folder)))
+        run = partial(run_one, throwaway_key(Path(folder)), kinds)
         if arguments.jobs == 1:
             outcomes = collect(map(run, numbers), len(numbers))
         else:
             with multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
                 outcomes = collect(pool.imap_unordered(run, numbers, chunksize=5), len(numbers))
-    print(report(outcomes))
+    print(report(kinds, outcomes))
     proved = sum(is_decided(each) or each.only_predict_rounds for each in outcomes)
     too_few = proved < LEAST_DECIDED * len(outcomes)
     return int(too_few or any(map(defects, outcomes)))

@@ -97,7 +97,7 @@ class Certificate(Shown):
         if self._rate is not None:
             return None
         kind = WHOLE_MODEL if contents.kind == WHOLE_MODEL else BINARY_MODEL
-        return ClaimedModel(contents.claims, kind.outline(contents.stated()).tests, self._exact_scores)
+        return ClaimedModel(contents.claims, kind.outline(contents.stated()), self._exact_scores)
 
     @property
     def in_expectation(self) -> bool:
@@ -189,6 +189,29 @@ class Certificate(Shown):
         return self._on_bound("at_upper")
 
     at_zero, at_C = at_lower, at_upper  # an SVM's names for them
+
+    @property
+    def signs(self) -> dict[int, int]:
+        """With an ℓ₁ term, the sign (1, -1 or 0) of each coordinate that has the same at every optimizer."""
+        claim = self._of_rate("signs")
+        groups = [] if claim is None else [(claim.positive, 1), (claim.negative, -1), (claim.zero, 0)]
+        return dict(sorted((coordinate, sign) for coordinates, sign in groups for coordinate in coordinates))
+
+    @property
+    def selected(self) -> list[int]:
+        """The coordinates, from 0, that `signs` shows to be nonzero at every optimizer."""
+        return [coordinate for coordinate, sign in self.signs.items() if sign]
+
+    @property
+    def excluded(self) -> list[int]:
+        """The coordinates, from 0, that `signs` shows to be 0 at every optimizer."""
+        return [coordinate for coordinate, sign in self.signs.items() if not sign]
+
+    @property
+    def final_after(self) -> int | None:
+        """After so many sweeps, the run of `count` has the selected features, and their signs, for good."""
+        claim = self._of_rate("count")
+        return None if claim is None else claim.final_after
 
     @property
     def sublevel(self) -> Sublevel | None:

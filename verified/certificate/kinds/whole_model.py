@@ -17,9 +17,10 @@ from verified.check.evidence import FitEvidence, require
 from verified.memory import require_memory
 from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
 from verified.problem.fits.outline import Outline
+from verified.problem.fits.penalty import HALF_SQUARE, Penalty
 from verified.problem.fits.rules import RULES, Rule
 from verified.problem.fits.tasks import TASKS, Task
-from verified.problem.losses import loss_named
+from verified.problem.losses import LOSSES
 from verified.problem.svm import Kernel
 
 THIRD_FORMAT = "verified-certificate/3"
@@ -29,7 +30,7 @@ SCHEMA = files(__package__) / "whole-model.schema.json"
 
 class WholeModelKind(DataKind):
     def owns(self, format_name: str, problem_kind: object) -> bool:
-        return format_name == THIRD_FORMAT
+        return format_name == THIRD_FORMAT and problem_kind == "whole-model"
 
     def read(self, payload: dict[str, Any]) -> tuple[ModelClaims, tuple[FitEvidence, ...]]:
         validate(payload, SCHEMA)
@@ -51,6 +52,10 @@ class WholeModelKind(DataKind):
             has_own_tests=any("test" in fit for fit in stated["fits"]),
             weighted=any("weights" in fit for fit in stated["fits"]),
             tables=len({(fit["examples"], fit["targets"], fit.get("test")) for fit in stated["fits"]}),
+            features=tuple(stated.get("features", ())),
+            widths=tuple(
+                numbered_entry(stated["tables"], each["examples"])["shape"][1] for each in stated["fits"]
+            ),
         )
 
     def problem(self, stated: dict[str, Any], whereabouts: Whereabouts) -> FittedModel:
@@ -62,7 +67,8 @@ class WholeModelKind(DataKind):
         fits = tuple(_fit(each, tables) for each in stated["fits"])
         require(len(fits[0].examples) == stated["data"]["rows"], "the data do not have the stated rows")
         truth = numbered_entry(tables, stated["truth"]).dense() if "truth" in stated else None
-        return FittedModel(fits, _named(RULES, stated["rule"]), tuple(stated["classes"]), truth)
+        features = tuple(stated.get("features", ()))
+        return FittedModel(fits, _named(RULES, stated["rule"]), tuple(stated["classes"]), truth, features)
 
     def data(self, problem: FittedModel) -> SuppliedTables:
         first = problem.fits[0]
@@ -77,6 +83,7 @@ class WholeModelKind(DataKind):
             "kind": "whole-model",
             "rule": _with_name(problem.rule),
             "classes": list(problem.classes),
+            **({"features": list(problem.features)} if problem.features else {}),
             "data": {"rows": len(problem.fits[0].examples), **encode_source(source, embed)},
             **truth,
             "fits": fits,
@@ -131,6 +138,7 @@ def _encoded_fit(fit: Fit, numbers: dict[Table, int]) -> dict[str, Any]:
         "bias": encode(objective.bias),
         "free_intercept": objective.free_intercept,
         "output": objective.output,
+        **({"penalty": encode(vars(objective.penalty))} if objective.selects else {}),
         **_numbered(numbers, examples=fit.examples, targets=fit.targets, weights=fit.weights, test=fit.test),
         "solution": {
             "support": pack(solution.support),
@@ -145,10 +153,11 @@ def _objective(encoded: dict[str, Any]) -> Objective:
     return Objective(
         task=_named(TASKS, encoded["task"]),
         kernel=decode(Kernel, encoded["kernel"]),
-        loss=loss_named(encoded["loss"]),
+        loss=LOSSES[encoded["loss"]],
         bias=parse_rational(encoded["bias"]),
         free_intercept=encoded["free_intercept"],
         output=encoded["output"],
+        penalty=decode(Penalty, encoded["penalty"]) if "penalty" in encoded else HALF_SQUARE,
     )
 
 

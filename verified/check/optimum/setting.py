@@ -1,5 +1,6 @@
 """The facts that all the rate theorems share."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -29,7 +30,8 @@ _BLURRED = 1e-8
 class Setting:
     """Everything that the geometry evidence proves: margins, the optimum, the groups and the open sides.
 
-    A group that is not proved is None, and `notes` says what did not go through.
+    A group, the `face` or the exact `optimizer` that is not proved is None,
+    and `notes` says what did not go through.
     """
 
     def __init__(self, problem: Quadratic, geometry: Geometry, prover: Prover) -> None:
@@ -51,9 +53,11 @@ class Setting:
         # Fixed now, so that the optimum's enclosure does not depend on what else gets sharpened.
         self.objective = reference.objective()
         known, optimizer = Optimality.unknown(size), None
+        self.face = None
         if geometry.face is not None:
             on_face = face_margins(reference, prover, geometry.face, leader)
             known = on_face or self._without("the optimal face", known)
+            self.face = geometry.face if on_face else None
             if geometry.face.precise:
                 self.objective = reference.objective()
         if geometry.exact_basis is not None:
@@ -61,6 +65,7 @@ class Setting:
             known &= (
                 exact_margins(reference, optimizer) if optimizer else self._without("the optimizer", known)
             )
+        self.optimizer = optimizer
         self.groups += [
             dependent_group(problem, optimizer, group) if optimizer else None for group in geometry.dependent
         ]
@@ -96,19 +101,34 @@ class Setting:
     def widths(self) -> Floats:
         return self.reference.widths()
 
+    def reach(self, gap: fmpq | None) -> Floats:
+        """Bound each |yᵢ - x*ᵢ| from above, without the margins, where Δ(y) <= gap (None: anywhere)."""
+        if gap is None:
+            return self.widths
+        return np.minimum(self.widths, self.reference.confined(self.objective * 2.0 + gap))
+
     @cached_property
     def diagonal_growth(self) -> Floats:
         """ω with Δ(y) >= Σωᵢeᵢ² for every feasible y, where y - e is the optimizer that the groups choose."""
         known, reference = self.optimality, self.reference
         loose = known.margins == 0
         total = np.count_nonzero(loose)
-        covering = [
-            group for group in self.groups if group and np.count_nonzero(loose[group.members]) == total
-        ]
+        plain = [group for group in self.groups if group and group.kink == math.inf]
+        covering = [group for group in plain if np.count_nonzero(loose[group.members]) == total]
         parts = [group_growth(reference, known, group) for group in covering[:1]]
         parts += [capped_growth(reference, known, self.cap)] if self.cap else []
         parts = [part for part in parts if part.any()] or [np.zeros(len(loose))]
         return np.maximum((self.arithmetic.enclose(np.array(parts).T).sum() / len(parts)).lower(), 0.0)
+
+    def toll(self, group: Group, gap: fmpq | None) -> float:
+        """Bound from above the share of Δ(y) that each unit of a group's η costs, where Δ(y) <= gap."""
+        if group.kink == math.inf:
+            return 0.0
+        enclose = self.arithmetic.enclose
+        past_kinks = enclose(self.widths[group.members]).sum().upper()
+        if gap is not None:
+            past_kinks = np.minimum(past_kinks, (enclose(gap / 2) / group.kink).upper())
+        return float((enclose(past_kinks) / group.kink).upper())
 
     def require_multipliers(self, eta: tuple[fmpq, ...]) -> None:
         require(

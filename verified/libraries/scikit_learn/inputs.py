@@ -1,6 +1,7 @@
 """What was given to `fit`, as the numbers that scikit-learn computes with."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -25,6 +26,10 @@ class Points:
 
     floats: Any
     exact: Table
+
+    @cached_property
+    def symmetrized(self) -> Table:
+        return float_table(self.floats / 2 + self.floats.T / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +108,7 @@ class Training:
             if not isinstance(task, Contest):
                 raise InputError("each estimator in this wrapper must be a classifier")
             task = replace(cast(Any, task), positive=self.sides[0], negative=self.sides[1])
-        return replace(objective, task=task, output=self.output)
+        return replace(objective, task=task, output=self.output + objective.output)
 
     @property
     def _sees_all(self) -> bool:
@@ -219,4 +224,4 @@ def as_floats(table: Any, name: str) -> Any:
 
 
 def first_line(error: Exception) -> str:
-    return str(error).strip().partition("\n")[0][:200]
+    return str(error).strip().partition("\n")[0][:200].removesuffix(":")

@@ -1,4 +1,4 @@
-"""The two ways in which a fitted estimator holds its solutions: as weights, or by support vectors."""
+"""The ways in which a fitted estimator holds its solutions: as weights, or by support vectors."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -58,7 +58,25 @@ class Weights(Storage):
 
     def facts(self, estimator: Any, training: Training) -> SolverFacts:
         shape = len(training.rows), estimator.n_features_in_
-        return SolverFacts(UNRECORDED, descended=solves_the_primal(estimator, shape))
+        tolerance = float(estimator.tol) if estimator.n_iter_ < estimator.max_iter else None
+        return SolverFacts(UNRECORDED, tolerance, descended=solves_the_primal(estimator, shape))
+
+
+class Coefficients(Weights):
+    """The weights of a Lasso, beside which its solver leaves notes on its run."""
+
+    def store(self, estimator: Any, training: Training, solutions: Sequence[StoredSolution]) -> list[str]:
+        losses = super().store(estimator, training, solutions)
+        if hasattr(estimator, "dual_gap_"):
+            estimator.dual_gap_ = np.zeros_like(estimator.dual_gap_)[()]
+        if hasattr(estimator, "active_"):
+            active = [np.flatnonzero(row).tolist() for row in np.atleast_2d(estimator.coef_)]
+            estimator.active_ = active if len(active) > 1 else active[0]
+        return losses
+
+    def facts(self, estimator: Any, training: Training) -> SolverFacts:
+        gaps = getattr(estimator, "dual_gap_", None)
+        return SolverFacts(UNRECORDED, gap=None if gaps is None else float(np.sum(np.abs(gaps))))
 
 
 class SupportVectors(Storage):
@@ -117,10 +135,11 @@ class SupportVectors(Storage):
         if not np.allclose(features, features.T, rtol=0, atol=_ASYMMETRY * np.abs(features).max()):
             raise InputError("the precomputed kernel is not symmetric")
         training.notes.append("the kernel is averaged with its transpose, from which it differs by rounding")
-        return float_table(features / 2 + features.T / 2), examples if test is None else test
+        return training.examples.symmetrized, examples if test is None else test
 
 
 WEIGHTS = Weights()
+COEFFICIENTS = Coefficients()
 SUPPORT_VECTORS = SupportVectors()
 
 

@@ -19,6 +19,8 @@ class Outline:
     has_own_tests: bool
     weighted: bool
     tables: int = 1  # how many different sets of examples, targets and test points the fits have
+    features: tuple[str, ...] = ()
+    widths: tuple[int, ...] = ()  # each fit's number of columns
 
     @staticmethod
     def of(model: FittedModel) -> "Outline":
@@ -33,4 +35,6 @@ class Outline:
             has_own_tests=any(fit.test is not None for fit in model.fits),
             weighted=any(fit.weights is not None for fit in model.fits),
             tables=len({(fit.examples, fit.targets, fit.test) for fit in model.fits}),
+            features=model.features,
+            widths=tuple(fit.examples.shape[1] for fit in model.fits),
         )
