@@ -8,6 +8,7 @@ from sklearn.datasets import load_iris
 from sklearn.svm import SVC, SVR, LinearSVC, OneClassSVM
 
 import verified
+from tests.support.drawn_estimators import draw_estimator
 from tests.support.exact_fit import ExactFit
 from tests.support.fit_refutation import false_of_model
 from tests.support.reference_data import shared_file
@@ -220,3 +221,9 @@ def test_a_value_that_is_far_off_differs_however_its_library_rounds_it():
     model = result._proof.problem
     assert false_of_model(model, [ExactFit(model.fits[0])], result._proof.claims) == []
     assert len(result.nearest.different) == 12
+
+
+def test_the_digits_of_each_fit_still_suffice_when_all_are_scored_together():
+    drawn = draw_estimator(1467, ["SVC poly"])
+    assert len(drawn.model.classes_) == 4
+    assert not verified.certify_model(drawn.model, drawn.X, drawn.y, drawn.X_test).nearest.undecided

@@ -22,6 +22,7 @@ _LARGEST_FACE = 4000  # rows, whose kernel is factored
 _SAFELY_INSIDE = 1e-5  # of the margin; a row nearer to it may leave it within the ellipsoid
 _BITS = 256
 _NEGLIGIBLE_GAP = 1e-100  # a term that is exactly 0 is enclosed a little above it
+_SHARED_ROUNDING = 100  # times as wide: fits that share a space are scored by one matrix product
 _ROUNDING = 2e-10  # a test score with a wider rounding error may get more digits
 
 
@@ -62,7 +63,12 @@ def with_digits(
     nothing = np.zeros(0, dtype=np.intp)
     unlisted = replace(evidence, digits=Digits(bits, nothing, nothing))
     (scores,) = score_fits(space, [fit], [unlisted], found.near.scores.arithmetic, with_room)
-    rows = np.flatnonzero(gap_terms(fit, unlisted, scores)[1].upper() > _NEGLIGIBLE_GAP)
+    assert evidence.reference is not None
+    margins = gap_terms(fit, unlisted, scores)[0]
+    blur = _SHARED_ROUNDING * Range.of(margins).approx_width()
+    margins = margins + margins.arithmetic.between(-blur, blur)
+    terms = fit.objective.loss.gap(margins, evidence.reference, fit.rows.costs)
+    rows = np.flatnonzero(terms.upper() > _NEGLIGIBLE_GAP)
     sides = (scores.reference, scores.model)
     affordable = int(most_terms / max(1.0, *(space.terms(side.function) for side in sides)))
     spare = affordable - len(np.unique(space.examples[fit.rows.examples[rows]]))
