@@ -3,12 +3,16 @@
 A fit is decided if each prediction is, against the nearest optimum, or lies within 1e-9 of a tie. A NuSVC
 that has no exact classifier is decided if its report says so. A Lasso's features must be decided too,
 but for those that lie exactly at their threshold; a prediction may be open where its optimizers differ.
+The fits under "predict rounds" are not counted as decided. Each of their predictions is settled for the
+model's stored numbers, but its library rounds some to another answer, and those are withheld.
+
 The exit status is 1 if a claim is false, a run crashes, an audit does not confirm its certificate, a fit
-draws a warning, or fewer than 99.5% are decided.
+draws a warning, an exact model differs without saying so, or the search falls short on over 0.5% of fits.
 """
 
 import argparse
 import multiprocessing
+import re
 import sys
 import tempfile
 import time
@@ -21,6 +25,7 @@ from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
+from flint import fmpq
 from tqdm import tqdm
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the fits are those of the tests
@@ -30,10 +35,11 @@ from tests.support.drawn_estimators import ESTIMATORS, DrawnFit, draw_estimator
 from tests.support.exact_fit import ExactFit
 from tests.support.exact_lasso import ExactLasso, false_of_proof, left_open_by
 from tests.support.fit_refutation import false_of_fit, false_of_model
-from tests.support.open_rows import open_rows
+from tests.support.open_rows import BLURRED, ROUNDED, open_rows
 
 LEAST_DECIDED = 0.995
 _MOST_ORACLE_ROWS = 20
+_TIE = fmpq(1, 10**9)
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,7 @@ class Outcome:
     ridge_matters: bool = False
     undecided: str = ""
     without_classifier: bool = False
+    only_predict_rounds: bool = False
     exact_model: str = ""
     seconds: float = 0.0
 
@@ -97,23 +104,28 @@ def examine(outcome: Outcome, drawn: DrawnFit, key: Path) -> Outcome:
 
     proof = result._proof
     fits = proof.problem.fits
-    without_classifier = report.startswith("ν is too small")
+    without_classifier = "weights are proved tiny" in report
     left_open = open_rows(result)
+    may_be_tied = BLURRED in left_open and len(fits) == 1
     if proof.problem.selects:
         lasso = ExactLasso(fits[0])
         outcome = replace(outcome, held_against_oracle=True, false=tuple(false_of_proof(proof, lasso)))
         left_open = left_open_by(result, lasso)
-    elif max(len(fit.rows) for fit in fits) <= _MOST_ORACLE_ROWS:
+    elif may_be_tied or max(len(fit.rows) for fit in fits) <= _MOST_ORACLE_ROWS:
         truths = [ExactFit(fit) for fit in fits]
         false = false_of_model(proof.problem, truths, loaded._contents.claims)
         for truth, found in zip(truths, proof.found.fits, strict=True):
             false += false_of_fit(truth, found)
         without_classifier &= any(truth.unit(truth.nearest) == 0 for truth in truths)
+        if may_be_tied and abs(truths[0].scores(truths[0].nearest)[left_open[BLURRED]]).max() <= _TIE:
+            del left_open[BLURRED]
         outcome = replace(outcome, held_against_oracle=True, false=tuple(false))
-    left_open = {} if without_classifier else left_open
+    if without_classifier:
+        left_open.clear()
     return replace(
         outcome,
         without_classifier=without_classifier,
+        only_predict_rounds=list(left_open) == [ROUNDED],
         audit="" if verdict else verdict.detail,
         warnings=tuple(result.warnings),
         ridge_matters="the ridge is large"
@@ -123,8 +135,8 @@ def examine(outcome: Outcome, drawn: DrawnFit, key: Path) -> Outcome:
     )
 
 
-def run_one(key: Path, number: int) -> Outcome:
-    drawn = draw_estimator(number)
+def run_one(key: Path, kinds: list[str], number: int) -> Outcome:
+    drawn = draw_estimator(number, kinds)
     outcome = Outcome(number, drawn.kind, drawn.traits)
     started = time.process_time()
     try:
@@ -155,6 +167,7 @@ def table_row(name: str, outcomes: list[Outcome]) -> str:
     counts = {
         "fits": len(outcomes),
         "decided": sum(map(is_decided, outcomes)),
+        "predict rounds": sum(each.only_predict_rounds for each in outcomes),
         "with oracle": sum(each.held_against_oracle for each in outcomes),
         "false claims": sum(len(each.false) for each in outcomes),
         "crashes": sum(bool(each.crash) for each in outcomes),
@@ -169,9 +182,9 @@ def table_row(name: str, outcomes: list[Outcome]) -> str:
     return f"{name or 'kind':<24}" + "".join(cells)
 
 
-def report(outcomes: list[Outcome]) -> str:
+def report(kinds: list[str], outcomes: list[Outcome]) -> str:
     lines = [table_row("", [])]
-    lines += [table_row(kind, [each for each in outcomes if each.kind == kind]) for kind in ESTIMATORS]
+    lines += [table_row(kind, [each for each in outcomes if each.kind == kind]) for kind in kinds]
     lines.append(table_row("all", outcomes))
     slowest = max(outcomes, key=lambda each: each.seconds)
     lines.append(f"The slowest is {slowest.title}, with {slowest.seconds:.1f} s.")
@@ -194,19 +207,24 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--count", type=int, default=2000, help="how many fits (default 2000)")
     parser.add_argument("--first", type=int, default=0, help="the number of the first; each is its own seed")
     parser.add_argument("--jobs", type=int, default=2, help="how many processes (default 2)")
+    parser.add_argument("--only", default="", metavar="REGEX", help="draw only the kinds that match")
     arguments = parser.parse_args(argv)
+    kinds = [kind for kind in ESTIMATORS if re.search(arguments.only, kind)]
+    if not kinds:
+        parser.error(f"--only must match one of {', '.join(ESTIMATORS)}")
     if arguments.count < 1 or arguments.jobs < 1:
         parser.error("--count and --jobs must be at least 1")
     numbers = range(arguments.first, arguments.first + arguments.count)
     with tempfile.TemporaryDirectory() as folder:
-        run = partial(run_one, throwaway_key(Path(folder)))
+        run = partial(run_one, throwaway_key(Path(folder)), kinds)
         if arguments.jobs == 1:
             outcomes = collect(map(run, numbers), len(numbers))
         else:
             with multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
                 outcomes = collect(pool.imap_unordered(run, numbers, chunksize=5), len(numbers))
-    print(report(outcomes))
-    too_few = sum(map(is_decided, outcomes)) < LEAST_DECIDED * len(outcomes)
+    print(report(kinds, outcomes))
+    proved = sum(is_decided(each) or each.only_predict_rounds for each in outcomes)
+    too_few = proved < LEAST_DECIDED * len(outcomes)
     return int(too_few or any(map(defects, outcomes)))
 
 

@@ -200,10 +200,10 @@ def _attempt(random, kind):
     return DrawnFit(kind, traits, model, points[:size], y[:size], *tests, weights)
 
 
-def draw_estimator(number):
+def draw_estimator(number, kinds=tuple(ESTIMATORS)):
     """Return the fit of this number. What scikit-learn itself cannot fit is drawn again."""
     random = np.random.default_rng(number)
-    kind = list(ESTIMATORS)[number % len(ESTIMATORS)]
+    kind = kinds[number % len(kinds)]
     while True:
         try:
             return _attempt(random, kind)
