@@ -10,10 +10,10 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from benchmarks import suites
-from benchmarks.case import Case, Clock, Skipped
-from benchmarks.running import CHECKOUT, Failed, cases_of, run, unpack_release
+from benchmarks.case import PRODUCT, Case, Clock, Skipped
+from benchmarks.running import Failed, cases_of, run
 
-HEADER = "| case | time | peak | release | targets | stages | result |\n" + "|---" * 7 + "|"
+HEADER = "| case | time | peak | targets | stages | result |\n" + "|---" * 6 + "|"
 
 
 def chosen_cases(patterns: list[str]) -> dict[tuple[str, str], Case]:
@@ -27,34 +27,21 @@ def chosen_cases(patterns: list[str]) -> dict[tuple[str, str], Case]:
             raise LookupError(f"no suite or case matches {pattern!r}; --list '*' shows them all")
         wanted |= found
     if not patterns:
-        wanted = {
-            key
-            for key, case in every.items()
-            if case.seconds or case.gib or case.of_release or case.of_case or case.of_stage
-        }
+        wanted = {key for key, case in every.items() if case.gib or case.of_case or case.of_stage}
     wanted |= {(key[0], case.of_case[1]) for key, case in every.items() if key in wanted and case.of_case}
     wanted |= {(key[0], case.after) for key, case in every.items() if key in wanted and case.after}
     return {key: case for key, case in every.items() if key in wanted}
 
 
-def targets(
-    case: Case, clock: Clock, release: Clock | None, other: Clock | None
-) -> Iterator[tuple[float, float, str]]:
+def targets(case: Case, clock: Clock, other: Clock | None) -> Iterator[tuple[float, float, str]]:
     """Yield each figure, its limit and its unit. A figure that could not be taken is NaN."""
-    if case.seconds:
-        yield clock.seconds, case.seconds, "s"
     if case.gib:
         yield clock.gib, case.gib, "GiB"
-    if case.of_release:
-        yield (
-            clock.seconds / (release.seconds if release else float("nan")),
-            case.of_release,
-            "of the release",
-        )
     if case.of_stage:
         factor, stage = case.of_stage
         beside = clock.beside[stage]
-        yield clock.seconds / beside, max(factor, case.or_seconds / beside), f"times {stage}"
+        floor = case.or_products * clock.beside[PRODUCT] / beside
+        yield clock.seconds / beside, max(factor, floor), f"times {stage}"
     if case.of_case:
         yield (
             clock.seconds / (other.seconds if other else float("nan")),
@@ -74,28 +61,22 @@ def measure(cases: dict[tuple[str, str], Case], scratch: Path) -> bool:
     passed = True
     for (suite, name), case in cases.items():
         try:
-            if case.of_release and not (scratch / "release").exists():
-                unpack_release(scratch / "release")
-            clock = clocks[suite, name] = run(suite, case, CHECKOUT)
-            release = run(suite, case, scratch / "release") if case.of_release else None
+            clock = clocks[suite, name] = run(suite, case)
         except (Skipped, Failed) as error:
             passed &= isinstance(error, Skipped)
-            print(f"| {suite}/{name} | | | | {type(error).__name__.lower()} | | {error} |", flush=True)
+            print(f"| {suite}/{name} | | | {type(error).__name__.lower()} | | {error} |", flush=True)
             continue
-        figures = list(
-            targets(case, clock, release, clocks.get((suite, case.of_case[1])) if case.of_case else None)
-        )
+        figures = list(targets(case, clock, clocks.get((suite, case.of_case[1])) if case.of_case else None))
         passed &= all(figure <= limit for figure, limit, _ in figures)
         cells = [
             f"{suite}/{name}",
             f"{clock.seconds:.2f} s",
             f"{clock.gib:.2f} GiB",
-            f"{release.seconds:.2f} s, {release.gib:.2f} GiB, {release.note}" if release else "",
             "; ".join(
-                f"{x:.3g} {unit} ({'within' if x <= most else 'MISSES'} {most:g})"
+                f"{x:.4g} {unit} ({'within' if x <= most else 'MISSES'} {most:g})"
                 for x, most, unit in figures
             ),
-            ", ".join(f"{stage} {seconds:.2f}" for stage, seconds in (clock.counted | clock.beside).items()),
+            ", ".join(f"{stage} {seconds:.3f}" for stage, seconds in (clock.counted | clock.beside).items()),
             clock.note,
         ]
         print(f"| {' | '.join(cells)} |", flush=True)

@@ -1,6 +1,5 @@
 """What a benchmark case is, and the clock that it is given."""
 
-import os
 import resource
 import sys
 import time
@@ -8,14 +7,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+# The stage that every run has: one product of two 1000 × 1000 matrices, on one thread.
+PRODUCT = "a product"
+
 
 class Skipped(Exception):
     """The case cannot run here, as when its data are missing."""
-
-
-def on_release() -> bool:
-    """Whether this process times the release, on which a case may leave out its uncounted stages."""
-    return "VERIFIED_ON_RELEASE" in os.environ
 
 
 @dataclass
@@ -50,21 +47,18 @@ class Case:
     """`work` runs in a new process and an empty folder. It returns a note, and raises if its result is wrong.
 
     `takes` is about how many seconds the case needs in all, and `repeats` the runs whose median is shown.
-    The other fields are targets: at most `seconds`, `gib`, the share `of_release` of the release's time,
-    `of_stage` = (factor, name) times one of its own uncounted stages, or `or_seconds` if that is more,
-    and `of_case` = (factor, name) times another case of the suite. With `of_release`, `work` also runs on
-    the release, so it and its module may use only the released API. `after` names an earlier case that
-    leaves files for this one in the folder $VERIFIED_PREPARED.
+    The other fields are targets. The peak is at most `gib`. The time is at most `of_stage` = (factor, name)
+    times one of its own uncounted stages or PRODUCT, or `or_products` products if that is more, and at most
+    `of_case` = (factor, name) times another case of the suite. `after` names an earlier case that leaves
+    files for this one in the folder $VERIFIED_PREPARED.
     """
 
     name: str
     work: Callable[[Clock], str]
     takes: float
     repeats: int = 1
-    seconds: float | None = None
     gib: float | None = None
-    of_release: float | None = None
     of_case: tuple[float, str] | None = None
     of_stage: tuple[float, str] | None = None
-    or_seconds: float = 0.0
+    or_products: float = 0.0
     after: str | None = None

@@ -2,20 +2,21 @@
 
 import dataclasses
 import importlib
-import io
 import json
 import os
-import shutil
+import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
+import timeit
 from pathlib import Path
 
-from benchmarks.case import Case, Clock, Skipped
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.case import PRODUCT, Case, Clock, Skipped
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-RELEASE = "30b54e5"
 
 
 class Failed(Exception):
@@ -26,31 +27,18 @@ def cases_of(suite: str) -> list[Case]:
     return list(importlib.import_module(f"benchmarks.suites.{suite}").CASES)
 
 
-def unpack_release(folder: Path) -> None:
-    """Put the released source in `folder`, with today's benchmark in the place of its own."""
-    command = ["git", "-C", str(CHECKOUT), "archive", RELEASE, "verified", "exact"]
-    done = subprocess.run(command, capture_output=True)
-    if done.returncode:
-        raise Skipped(f"the release is not in this checkout: {done.stderr.decode().strip()}")
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-        archive.extractall(folder, filter="data")
-    shutil.copytree(CHECKOUT / "benchmarks", folder / "benchmarks")
-
-
-def run(suite: str, case: Case, source: Path) -> Clock:
-    """Return the median run of the case on the package in the folder `source`."""
-    runs = [_run_once(suite, case, source) for _ in range(case.repeats)]
+def run(suite: str, case: Case) -> Clock:
+    """Return the median run of the case."""
+    runs = [_run_once(suite, case) for _ in range(case.repeats)]
     return sorted(runs, key=lambda clock: clock.seconds)[len(runs) // 2]
 
 
-def _run_once(suite: str, case: Case, source: Path) -> Clock:
+def _run_once(suite: str, case: Case) -> Clock:
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(
             [sys.executable, "-m", "benchmarks.running", suite, case.name],
             cwd=folder,
-            env=os.environ
-            | {"PYTHONPATH": str(source)}
-            | ({} if source == CHECKOUT else {"VERIFIED_ON_RELEASE": "1"}),
+            env=os.environ | {"PYTHONPATH": str(CHECKOUT)},
             capture_output=True,
             text=True,
         )
@@ -74,7 +62,14 @@ def _work(suite: str, name: str) -> object:
         clock.note = next(case for case in cases_of(suite) if case.name == name).work(clock)
     except Skipped as reason:
         return str(reason)
+    clock.beside[PRODUCT] = _seconds_of_a_product()
     return dataclasses.asdict(clock)
+
+
+def _seconds_of_a_product() -> float:
+    left, right = np.random.default_rng(0).standard_normal((2, 1000, 1000))
+    with threadpool_limits(1):
+        return statistics.median(timeit.repeat(lambda: left @ right, number=1, repeat=9))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.case import Case, Clock, on_release
+from benchmarks.case import PRODUCT, Case, Clock
 from benchmarks.running import Failed
 
 
@@ -24,15 +24,14 @@ def _sonar(clock: Clock) -> str:
 
 
 def _study_grid(clock: Clock) -> str:
-    folder = Path(os.environ["VERIFIED_PREPARED"], "released-grid" if on_release() else "grid")
+    folder = Path(os.environ["VERIFIED_PREPARED"], "grid")
     with clock.timing("study"):
         _python("-m", "verified.study", "grid", "--out", str(folder))
     return "180 cells with comparisons and figures"
 
 
 def _audit_grid(clock: Clock) -> str:
-    """Audit the release's certificates, since it cannot read the few of ours that need the second format."""
-    files = sorted(Path(os.environ["VERIFIED_PREPARED"], "released-grid", "certificates").glob("*.json"))
+    files = sorted(Path(os.environ["VERIFIED_PREPARED"], "grid", "certificates").glob("*.json"))
     assert len(files) == 180, f"the grid has {len(files)} certificates"
     with clock.timing("audit"):
         _python("-m", "verified.audit", *map(str, files))
@@ -41,6 +40,6 @@ def _audit_grid(clock: Clock) -> str:
 
 CASES = [
     Case("sonar", _sonar, 15, repeats=7),
-    Case("study-grid", _study_grid, 210, of_release=1),
-    Case("audit-grid", _audit_grid, 150, of_release=0.4, after="study-grid"),
+    Case("study-grid", _study_grid, 90, of_stage=(4200, PRODUCT)),
+    Case("audit-grid", _audit_grid, 25, of_stage=(1500, PRODUCT), after="study-grid"),
 ]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import verified
-from benchmarks.case import Case, Clock
+from benchmarks.case import PRODUCT, Case, Clock
 from benchmarks.problems import data_file
 
 
@@ -29,6 +29,6 @@ def counting(name: str, sweeps: int) -> Callable[[Clock], str]:
 
 
 CASES = [
-    Case("count heart", counting("heart_scale", 1079), takes=6, seconds=5),
-    Case("count sonar", counting("sonar", 1450), takes=8, seconds=5),
+    Case("count heart", counting("heart_scale", 1079), takes=6, of_stage=(170, PRODUCT)),
+    Case("count sonar", counting("sonar", 1450), takes=8, of_stage=(170, PRODUCT)),
 ]

@@ -11,7 +11,7 @@ import verified
 from benchmarks.case import Case, Clock
 from tests.support.drawn_lassos import correlated, largest_alpha
 
-_TARGET: dict[str, Any] = {"of_stage": (5, "fit"), "or_seconds": 2}
+_TARGET: dict[str, Any] = {"of_stage": (5, "fit"), "or_products": 70}
 
 
 def _dense(clock: Clock) -> str:

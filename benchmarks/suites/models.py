@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import verified
-from benchmarks.case import Case, Clock
+from benchmarks.case import PRODUCT, Case, Clock
 from benchmarks.problems import data_file
 
 _NAMED = ("sonar", "heart", "australian", "diabetes", "fourclass", "german.numer")
@@ -46,4 +46,4 @@ def _undecided(clock: Clock) -> str:
     )
 
 
-CASES = [Case("models-undecided", _undecided, 20, seconds=60)]
+CASES = [Case("models-undecided", _undecided, 20, of_stage=(2000, PRODUCT))]

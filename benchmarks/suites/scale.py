@@ -1,11 +1,11 @@
-"""Single certificates, from the data to a signed file, through the released API alone."""
+"""Single certificates, from the data to a signed file."""
 
 import gc
 from collections.abc import Callable
 from typing import Any
 
 import verified
-from benchmarks.case import Case, Clock, on_release
+from benchmarks.case import PRODUCT, Case, Clock
 from benchmarks.problems import data_file, noisy, text
 
 
@@ -35,12 +35,11 @@ def certifying(data: str | Callable[[], Any], kernel: Any, **asked: Any) -> Call
         least, most = certificate.decrease_at_least, certificate.decrease_at_most
         del stated, certificate  # so that the audit reuses no digest and no enclosure
         gc.collect()
-        if not on_release():
-            with clock.timing("audit", counted=False):
-                verdict = verified.load("certificate.json").audit(
-                    problem(), arithmetic=asked.get("arithmetic", "auto")
-                )
-            assert verdict.accepted, verdict.detail
+        with clock.timing("audit", counted=False):
+            verdict = verified.load("certificate.json").audit(
+                problem(), arithmetic=asked.get("arithmetic", "auto")
+            )
+        assert verdict.accepted, verdict.detail
         assert least is not None, "no rate was proved"
         return f"{float(least):.3e} to {float(most):.3e}"
 
@@ -62,7 +61,7 @@ def _text_model(clock: Clock) -> str:
 
 
 CASES = [
-    Case("german-rbf", certifying("german.numer", "rbf"), 25, repeats=5, of_release=0.6),
+    Case("german-rbf", certifying("german.numer", "rbf"), 15, repeats=5, of_stage=(20, PRODUCT)),
     Case("noisy-2000-rbf", certifying(lambda: noisy(2000), "rbf"), 12, repeats=3),
     Case(
         "text-2000",
@@ -72,9 +71,9 @@ CASES = [
         gib=1,
         of_case=(3, "noisy-2000-rbf"),
     ),
-    Case("text-20000", _text_model, 40, seconds=120, gib=3),
-    Case("mushrooms-rbf", certifying("mushrooms", "rbf"), 220, gib=3, of_release=0.4),
-    Case("noisy-100000", certifying(lambda: noisy(100_000), "linear"), 50, of_release=0.5),
+    Case("text-20000", _text_model, 40, of_stage=(4000, PRODUCT), gib=3),
+    Case("mushrooms-rbf", certifying("mushrooms", "rbf"), 80, gib=3, of_stage=(1800, PRODUCT)),
+    Case("noisy-100000", certifying(lambda: noisy(100_000), "linear"), 25, of_stage=(400, PRODUCT)),
     Case(
         "noisy-1000000", certifying(lambda: noisy(10**6), "linear"), 140, gib=8, of_case=(12, "noisy-100000")
     ),
