@@ -95,6 +95,12 @@ def test_a_count_stands_beside_the_measured_run_and_is_explained(study, solved, 
     assert "proved count" in done.out and "<dt>proved count" in (out / "report.html").read_text("utf-8")
 
 
+def test_the_page_shows_its_results_before_its_terms(study, solved, data, out):
+    study("grid", "--data", data, *ONE_CELL)
+    page = (out / "report.html").read_text("utf-8")
+    assert page.index("A rate is proved in 1 of 1 cell") < page.rindex("<table>") < page.index("<dl>")
+
+
 def test_the_options_reach_the_certificate(study, solved, data, out):
     options = (
         "--levels --tolerance 1e-3 --loss squared-hinge --bias 1/2 --scale --order any --no-compare --json"

@@ -6,6 +6,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from verified import audit
 from verified.cli.study import asked_cells, parse_arguments
+from verified.studies import running
 from verified.studies.folder import open_folder
 
 
@@ -128,3 +129,18 @@ def test_the_first_formats_names_never_change():
         for flags in ("grid --kernel rbf --gamma-ratio 3 --levels", "orders --count 1")
     ]
     assert names == ["sonar-rbf-r3-C1_3-12f9774edc5d.json", "sonar-linear-C1_3-seed42-9cc89b204033.json"]
+
+
+def test_an_interrupted_study_says_how_to_resume(grid, monkeypatch):
+    in_process = running.in_workers
+
+    def interrupted_after_one_cell(*arguments):
+        yield next(in_process(*arguments))
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(running, "in_workers", interrupted_after_one_cell)
+        stopped = grid(2)
+    assert stopped.status == 130
+    assert stopped.err.endswith("run the same command again to resume\n")
+    assert "2 proved, 0 inconclusive, 0 failed (1 reused" in grid(2).out

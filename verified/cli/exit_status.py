@@ -18,10 +18,11 @@ SUCCESS, REJECTED, BAD_INPUT, INCONCLUSIVE = 0, 1, 2, 3
 INTERRUPTED, BROKEN_PIPE = 130, 141
 
 
-def run(body: Callable[[], int], typed: Sequence[str] = ()) -> int:
+def run(body: Callable[[], int], typed: Sequence[str] = (), interrupted: str = "interrupted") -> int:
     """Return the exit status of `body`, or of the failure that ends it. Arguments may be parsed inside it.
 
     `typed` is the command's name and its arguments, so that a refusal can end with a command that works.
+    `interrupted` is what to say after Ctrl-C.
     """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -41,7 +42,7 @@ def run(body: Callable[[], int], typed: Sequence[str] = ()) -> int:
     except MemoryError:
         return _fail(BAD_INPUT, "error: the memory ran out")
     except KeyboardInterrupt:
-        return _fail(INTERRUPTED, "interrupted")
+        return _fail(INTERRUPTED, interrupted)
     except BrokenPipeError:
         _discard_output()
         return BROKEN_PIPE

@@ -54,12 +54,13 @@ _EXAMPLES = {
         "orders --out out/my-orders --data a.csv --kernel rbf -C 10 --count 30",
     ],
 }
+_HOW_TO_RESUME = "interrupted; the finished cells are saved, so run the same command again to resume"
 _STATUSES = "exit status: 0 every cell proved, 1 a cell failed, 2 bad input, 3 a cell is inconclusive"
 
 
 def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
-    return run(lambda: _study(parse_arguments(words)), typed=["study", *words])
+    return run(lambda: _study(parse_arguments(words)), typed=["study", *words], interrupted=_HOW_TO_RESUME)
 
 
 def _study(args: argparse.Namespace) -> int:

@@ -121,9 +121,9 @@ def html_report(
         "<body>",
         f"<h1>{_text(title)}</h1>",
         *(f"<p>{_text(paragraph)}</p>" for paragraph in lead),
-        _terms(" ".join(" ".join(words).split()), expected),
         *(_picture(picture, png) for picture, png in pictures),
         *map(_table, tables),
+        _terms(" ".join(" ".join(words).split()), expected),
         "</body>",
         "</html>",
     ]
@@ -146,7 +146,7 @@ def _terms(page: str, expected: bool) -> str:
         for term, pattern, meaning in _TERMS
         if re.search(pattern, page)
     )
-    return f"<h2>How to read this page</h2>\n<dl>\n{entries}</dl>"
+    return f"<h2>The terms on this page</h2>\n<dl>\n{entries}</dl>"
 
 
 def _picture(picture: Picture, png: bytes) -> str:

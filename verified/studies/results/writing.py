@@ -97,7 +97,8 @@ def write_reports(
         shown.append((picture, png))
     summary = Summary(rows, tables, rankings, files, skipped)
     lead = [
-        _options_sentence(cells[0]),
+        study_opening(rows, rankings.values()),
+        f"{_options_sentence(cells[0])} The last section explains the terms.",
         f"{summary.headline}. The certificates are signed by {signer}.",
         *skipped,
     ]
