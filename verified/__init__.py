@@ -1,6 +1,10 @@
-"""Proved convergence rates of cyclic coordinate descent.
+"""Proves whether a fitted SVM or Lasso is the exact one, and how fast coordinate descent gets there.
 
-certificate = verified.dataset("sonar", C=1).certify()
+result = verified.certify_model(model, X, y)  # a fitted scikit-learn model
+print(result)
+exact = result.exact_model
+
+certificate = verified.dataset("sonar", C=1).certify(count=True)  # a rate, and the length of one run
 certificate.save("sonar.json")
 assert verified.load("sonar.json").audit()
 """

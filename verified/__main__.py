@@ -19,10 +19,11 @@ _MODULES = {
 _HELP = """\
 usage: verified COMMAND [options]
 
-Proved convergence rates of cyclic coordinate descent on SVM duals and box quadratics.
+Proves whether a fitted SVM or Lasso is the exact one, and how fast coordinate
+descent gets there. The result is a signed certificate that anyone can check.
 
 commands:
-  certify    prove a rate and write a signed certificate
+  certify    prove a rate or a count, or compare a fitted model with the exact one
   audit      prove a certificate's claims again and check its signature
   study      certify a grid of problems, or many orders, with tables and figures
   exact      derive the results in two coordinates symbolically
@@ -33,7 +34,10 @@ options:
   --version  show the version
 
 start with:
-  verified certify --dataset sonar"""
+  verified certify --dataset sonar
+  verified certify --data train.svm --model train.model
+
+For a scikit-learn model, call verified.certify_model(model, X, y) in Python."""
 
 
 def main(argv: list[str] | None = None) -> int:
