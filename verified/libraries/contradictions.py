@@ -26,6 +26,7 @@ _UNSEEN = 0.2  # a share of the test points, which classes too rare for the trai
 _SLOW = 1e3  # C·‖v‖², from which a dual solver seldom gets far
 _LEEWAY = 20  # times a solver's tolerance
 _SINGLE = 1e-6  # relative; LIBSVM holds its kernel in float32
+_LARGEST_SINGLE = float(np.finfo(np.float32).max)
 _DOUBLE = 2e-15  # relative; a few roundings
 
 
@@ -177,6 +178,8 @@ def _is_unsettled(support: _Support, tolerance: float) -> bool:
     rows = support.fit.rows
     margins = support.found.approx_model_margins
     squares = support.found.near.squares.approx()
+    if squares.max() > _LARGEST_SINGLE:  # the solver then saw infinite kernel values
+        return False
     slack = _LEEWAY * tolerance + _SINGLE * (
         support.sizes.sum() * squares.max() + np.abs(rows.targets.nearest).max()
     )

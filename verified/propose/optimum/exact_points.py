@@ -22,7 +22,7 @@ def with_entries(vector: Rationals, entries: Mapping[int, fmpq]) -> Rationals:
     """Return a copy with these entries."""
     places = list(entries)
     values = np.fromiter(entries.values(), object, len(places))
-    changed = Rationals.of_fractions(values).plain()
+    changed = as_floats_if_possible(Rationals.of_fractions(values))
     nearest = vector.nearest.copy()
     nearest[places] = changed.nearest
     if vector.fractions is None and changed.fractions is None:
