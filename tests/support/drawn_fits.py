@@ -153,6 +153,12 @@ def draw_fit(random, kernels=tuple(KERNELS), forms=FORMS, scales=(1, 1)):
     return ExactFit(Fit(objective, solution, examples, Rationals(np.zeros((size, 1))), test=tests))
 
 
+def alone(fit):
+    """Return the model of one fit from `draw_fit`. An example that has no row gets no weight."""
+    weights = Rationals.of(np.isin(np.arange(len(fit.examples)), fit.rows.examples)[:, None])
+    return FittedModel((replace(fit, weights=weights),), Value((fmpq(1, 100),)))
+
+
 def draw_classifier(random):
     """Return a model of two to four classes whose fits share their tables, and the oracle of each fit."""
     count = random.randint(2, 4)
@@ -174,7 +180,7 @@ def draw_classifier(random):
         solution = _solution(random, own, vectors, objective, int(objective.free_intercept))
         fits.append(Fit(objective, solution, examples, targets, weights, tests))
     truth = Rationals.of([[random.randrange(count)] for _ in range(fits[0].test_count)])
-    model = FittedModel(tuple(fits), rule, tuple("abcd"[:count]), truth)
+    model = FittedModel(tuple(fits), rule, tuple("abcd"[:count]), targets if tests is None else truth)
     return model, [ExactFit(fit) for fit in fits]
 
 
@@ -211,7 +217,8 @@ def draw_other_model(random):
         solution = _solution(random, list(range(size)), vectors, objective, groups)
         fits.append(Fit(objective, solution, examples, targets, weights, tests))
     truth = Rationals.of([[target(), target()] for _ in range(fits[0].test_count)])
-    return FittedModel(tuple(fits), rule, truth=truth), [ExactFit(fit) for fit in fits]
+    model = FittedModel(tuple(fits), rule, truth=targets if tests is None else truth)
+    return model, [ExactFit(fit) for fit in fits]
 
 
 def bound_on_tests(truth):

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from tests.support.drawn_fits import draw_classifier, draw_fit, draw_other_model, randoms
+from tests.support.drawn_fits import alone, draw_classifier, draw_fit, draw_other_model, randoms
 from tests.support.fit_refutation import false_of_fit, false_of_model
 from verified.api.proof import prove_model
 from verified.arithmetic.ladder import proving
 from verified.check.judge import judge
-from verified.problem.fits.fitted_model import FittedModel
-from verified.problem.fits.rules import Signs
 from verified.propose.model_claims import binary_model_claims
 from verified.propose.optimum.exact_model import search_dual_point
 
@@ -21,7 +19,7 @@ def is_proved(model, evidence, claims):
 def test_the_search_gives_true_and_narrow_claims_in_the_general_form():
     for random in randoms(40):
         truth = draw_fit(random)
-        model = FittedModel((truth.fit,), Signs())
+        model = alone(truth.fit)
         proof = prove_model(model)
         assert false_of_fit(truth, proof.claims.fits[0]) == false_of_fit(truth, proof.found.fits[0]) == []
         assert proof.found.nearest_scores.approx_width().max() < 1e-4
@@ -39,7 +37,7 @@ def test_the_search_gives_true_verdicts_on_a_whole_model():
 def test_the_second_format_gets_true_and_narrow_claims_from_a_bare_dual_point():
     for random in randoms(25):
         truth = draw_fit(random, forms=("hinge", "squared hinge", "one group"))
-        model = FittedModel((truth.fit,), Signs())
+        model = alone(truth.fit)
         with proving("auto") as ladder:
             evidence, found = search_dual_point(model, ladder)
             claims = binary_model_claims(found)
