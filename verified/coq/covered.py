@@ -7,10 +7,12 @@ import numpy as np
 from verified.certificate.problem_json import RateProblem
 from verified.check.claims import Claims
 from verified.errors import InputError
+from verified.problem.box import BoxProblem
 from verified.problem.svm import Svm
 
 MAX_COORDINATES = 4000  # Coq holds the whole Hessian, and its time grows with the cube of this
 MAX_ENTRIES = 2_000_000
+_KINKED = "a problem with an ℓ₁ term"
 
 
 def refusal(cause: str) -> InputError:
@@ -20,19 +22,22 @@ def refusal(cause: str) -> InputError:
 def require_covered_statement(stated: dict[str, Any]) -> None:
     """Refuse what the `problem` field of a rate's certificate already shows to be out of reach."""
     if stated["kind"] not in ("svm", "box") or "l1" in stated:
-        raise refusal("a problem with an ℓ₁ term")
+        raise refusal(_KINKED)
     if stated["order"] in ("any", "shuffled"):
         raise refusal(f"the order {stated['order']!r}, but only a fixed one")
     if stated["data"]["rows"] > MAX_COORDINATES:
         raise refusal(f"more than {MAX_COORDINATES:,} coordinates")
 
 
-def require_covered_problem(problem: RateProblem) -> None:
+def covered_problem(problem: RateProblem) -> Svm | BoxProblem:
+    if not isinstance(problem, Svm | BoxProblem):
+        raise refusal(_KINKED)
     if isinstance(problem, Svm) and not problem.loss.capped:
         raise refusal("the squared hinge, whose box has no upper bounds")
     bounded = problem.quadratic.stated_box.bounded
     if not bounded.all():
         raise refusal(f"a box with an open side, as coordinate {np.argmin(bounded) + 1} has")
+    return problem
 
 
 def left_out(claims: Claims) -> list[str]:

@@ -10,7 +10,7 @@ from verified.arithmetic.rationals import Objects, Rationals
 from verified.certificate.problem_json import RateProblem
 from verified.check.claims import Claims
 from verified.check.evidence import Evidence, require
-from verified.coq.covered import left_out, require_covered_problem
+from verified.coq.covered import covered_problem, left_out
 from verified.coq.dominance import Dominance, Squares, convexity
 from verified.coq.ends import LowerEndSearch, OneSweepHint, SpectralHint, WitnessHint, witness_hint
 from verified.coq.points import WholePoint, refined, solved_exactly
@@ -38,8 +38,7 @@ class Export:
 
 def export(problem: RateProblem, claims: Claims, evidence: Evidence | None) -> Export:
     """Nothing is audited. Every claim goes to Coq as it stands, but for a lower end out of Coq's reach."""
-    require_covered_problem(problem)
-    stated = stated_form(problem)
+    stated = stated_form(covered_problem(problem))
     hessian = whole_hessian(stated)
     remarks: list[str] = []
 

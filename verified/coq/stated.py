@@ -7,7 +7,6 @@ from flint import fmpq
 
 from verified.arithmetic.rationals import Objects, Rationals
 from verified.arithmetic.sparse import Table
-from verified.certificate.problem_json import RateProblem
 from verified.coq.covered import MAX_ENTRIES, refusal
 from verified.problem.box import BoxProblem
 from verified.problem.svm import Kernel, Svm
@@ -31,7 +30,7 @@ class StatedProblem:
         return len(self.rows)
 
 
-def stated_form(problem: RateProblem) -> StatedProblem:
+def stated_form(problem: Svm | BoxProblem) -> StatedProblem:
     order = tuple(range(len(problem))) if isinstance(problem.order, str) else problem.order
     return _of_svm(problem, order) if isinstance(problem, Svm) else _of_box(problem, order)
 
