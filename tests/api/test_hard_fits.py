@@ -5,9 +5,10 @@ import warnings
 import numpy as np
 import pytest
 from sklearn.datasets import load_iris
-from sklearn.svm import SVC, LinearSVC
+from sklearn.svm import SVC, SVR, LinearSVC, OneClassSVM
 
 import verified
+from tests.support.drawn_estimators import draw_estimator
 from tests.support.exact_fit import ExactFit
 from tests.support.fit_refutation import false_of_model
 from tests.support.reference_data import shared_file
@@ -41,7 +42,7 @@ def assert_decided_as(result, model, X, scores, within):
 
 
 def squared_hinge_solution(X, y):
-    """Return the scores and the optimum of a default LinearSVC, by least squares on the rows in the margin."""
+    """Return a default LinearSVC's scores and optimum, by least squares on the rows in the margin."""
     signs = np.where(y == np.unique(y)[1], 1.0, -1.0)
     points = np.c_[X, np.ones(len(X))]
     sizes = np.maximum(np.linalg.norm(points, axis=0), 1)
@@ -196,3 +197,33 @@ def test_a_polynomial_kernel_on_raw_columns_is_decided():
     model = result._proof.problem
     assert false_of_model(model, [ExactFit(model.fits[0])], result._proof.claims) == []
     assert not result.nearest.undecided and result.certificate.audit()
+
+
+def test_an_rbf_kernel_far_from_the_origin_is_decided_and_draws_no_warning():
+    random = np.random.default_rng(0)
+    X = random.normal(size=(12, 3)) + np.array([1e8, 0, 0])
+    result = certified(SVC(gamma=0.1), X, np.arange(12) % 2)
+    model = result._proof.problem
+    assert false_of_model(model, [ExactFit(model.fits[0])], result._proof.claims) == []
+    assert not result.nearest.undecided and not result.warnings
+
+
+def test_a_tie_beside_a_huge_intercept_is_a_tie_to_the_accuracy_of_floats():
+    result = certified(OneClassSVM(kernel="linear"), 1e6 + np.arange(5.0)[:, None], None)
+    assert result.nearest.undecided == [2]
+    assert "at a tie, to within 8e-02 of a score: row 2" in report(result)
+
+
+def test_a_value_that_is_far_off_differs_however_its_library_rounds_it():
+    random = np.random.default_rng(0)
+    X = 1e8 + 1e6 * random.normal(size=(12, 2))
+    result = certified(SVR(kernel="linear", max_iter=3), X, random.normal(size=12))
+    model = result._proof.problem
+    assert false_of_model(model, [ExactFit(model.fits[0])], result._proof.claims) == []
+    assert len(result.nearest.different) == 12
+
+
+def test_the_digits_of_each_fit_still_suffice_when_all_are_scored_together():
+    drawn = draw_estimator(1467, ["SVC poly"])
+    assert len(drawn.model.classes_) == 4
+    assert not verified.certify_model(drawn.model, drawn.X, drawn.y, drawn.X_test).nearest.undecided

@@ -9,6 +9,7 @@ from verified.arithmetic.rationals import Objects, Rationals
 from verified.arithmetic.sparse import Table
 from verified.coq.covered import MAX_ENTRIES, refusal
 from verified.problem.box import BoxProblem
+from verified.problem.lasso import LassoProblem
 from verified.problem.svm import Kernel, Svm
 
 
@@ -32,6 +33,7 @@ class StatedProblem:
 
 def stated_form(problem: Svm | BoxProblem) -> StatedProblem:
     order = tuple(range(len(problem))) if isinstance(problem.order, str) else problem.order
+    assert not isinstance(problem, LassoProblem)  # its open sides have been refused
     return _of_svm(problem, order) if isinstance(problem, Svm) else _of_box(problem, order)
 
 

@@ -15,6 +15,7 @@ from verified.libraries.cost_guess import cost_from_weights
 from verified.libraries.record import LibraryFit, SolverFacts
 from verified.problem.fits.fitted_model import Fit, FittedModel
 from verified.problem.fits.tasks import Contest
+from verified.problem.gram import factor_gram
 from verified.propose.optimum.matching import matching_rows
 from verified.report.numerals import equation
 from verified.wording import Message, Option, Text, joined
@@ -25,6 +26,7 @@ _UNSEEN = 0.2  # a share of the test points, which classes too rare for the trai
 _SLOW = 1e3  # C·‖v‖², from which a dual solver seldom gets far
 _LEEWAY = 20  # times a solver's tolerance
 _SINGLE = 1e-6  # relative; LIBSVM holds its kernel in float32
+_DOUBLE = 2e-15  # relative; a few roundings
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,9 +180,20 @@ def _is_unsettled(support: _Support, tolerance: float) -> bool:
     slack = _LEEWAY * tolerance + _SINGLE * (
         support.sizes.sum() * squares.max() + np.abs(rows.targets.nearest).max()
     )
+    slack += support.sizes.sum() * _lost_in_distances(support.fit)
     may_rise = rows.costs.nonzero() & (support.fit.solution.vectors is None)
     may_rise[support.rows] = support.sizes < support.bounds * (1 - _PRINTED)
     return bool(np.any(margins[support.rows] > slack) or np.any(margins[may_rise] < -slack))
+
+
+def _lost_in_distances(fit: Fit) -> float:
+    """While it trains, LIBSVM takes an RBF kernel's distances from inner products, which cancel."""
+    kernel = fit.objective.kernel
+    if kernel.name != "rbf":
+        return 0.0
+    assert kernel.gamma is not None
+    squares = factor_gram(fit.examples, np.ones(len(fit.examples))).diagonal(FLOAT64).approx()
+    return float(np.expm1(_DOUBLE * nearest_float(kernel.gamma) * squares.max()))
 
 
 def _is_worse_than_zero(fit: Fit, found: FitConclusions, factor: float) -> bool:
