@@ -119,7 +119,8 @@ class Certificate(Shown):
         """The two ends above as floats, rounded outward. Without a rate, the lower is 0."""
         if self._rate is None:
             return 0.0, 1.0
-        return float_below(self._rate.decrease_at_least or fmpq(0)), float_above(self._rate.decrease_at_most)
+        low = float_below(self._rate.decrease_at_least or fmpq(0))
+        return low, float_above(self._rate.decrease_at_most) + 0.0  # never -0.0
 
     @property
     def inconclusive(self) -> str | None:

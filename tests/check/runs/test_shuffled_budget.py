@@ -105,7 +105,7 @@ def test_a_real_linear_svc_stays_within_its_99_percent_count(loss):
     X, y = datasets.load_iris(return_X_y=True)
     X, signs = (X[50:] - X.mean(axis=0)) / X.std(axis=0), np.where(y[50:] == 2, 1, -1)
     certificate = verified.svm(X, signs, loss=loss, order="shuffled").certify(tolerance="1e-12")
-    allowed, optimum = certificate._claims.budget.sweeps_99, -float(certificate.optimum[0])
+    allowed, optimum = certificate.budget.sweeps_99, -float(certificate.optimum[0])
     for seed in range(5):
         fit = svm.LinearSVC(loss=loss, dual=True, fit_intercept=False, tol=1e-9, max_iter=allowed)
         w = fit.set_params(random_state=seed).fit(X, signs).coef_[0]

@@ -18,7 +18,13 @@ from verified.libraries.precomputed import with_needed_ridge
 from verified.libraries.record import LibraryFit, Rebuilt, SolverFacts
 from verified.libraries.scikit_learn import calibration
 from verified.libraries.scikit_learn.calibration import Fold
-from verified.libraries.scikit_learn.inputs import Training, check_column_names, first_line, row_count
+from verified.libraries.scikit_learn.inputs import (
+    Training,
+    check_column_names,
+    first_line,
+    row_count,
+    rows_of_any,
+)
 from verified.libraries.scikit_learn.members import Member, members_of, require_covered
 from verified.libraries.scikit_learn.storage import UNRECORDED
 from verified.libraries.scikit_learn.targets import as_targets, class_names, has_one_class, label_array
@@ -33,6 +39,7 @@ from verified.libraries.scikit_learn.wrappers import (
 from verified.libraries.tolerance import with_tolerance
 from verified.problem.fits.fitted_model import FittedModel, StoredSolution
 from verified.problem.fits.rules import EachMember
+from verified.problem.fits.tables import first_copies
 
 _NOT_CALIBRATED = (
     "the calibration was fitted to scores that are not kept, so the exact model has the bare SVM "
@@ -109,10 +116,19 @@ class _WholeEstimator:
 
     def predicted(self) -> Rationals:
         try:
-            answers = [fold.estimator.predict(self.training.points) for fold in self.folds]
+            answers = [self._answers(fold.estimator) for fold in self.folds]
         except (IndexError, ValueError) as error:
             raise InputError(f"the model cannot predict: {first_line(error)}") from None
         return Rationals.joined([as_targets(self.inner, each, "its predictions") for each in answers], axis=1)
+
+    def _answers(self, estimator: Any) -> Any:
+        """A kernel takes long for each point, and answers copies alike."""
+        training = self.training
+        if estimator is not self.members[0].estimator or not hasattr(estimator, "support_vectors_"):
+            return estimator.predict(training.points)
+        points = training.test or training.examples
+        distinct, places = np.unique(first_copies(points.exact), return_inverse=True)
+        return estimator.predict(rows_of_any(training.points, distinct))[places]
 
     def rebuild(self, solutions: Sequence[StoredSolution]) -> Rebuilt:
         if not self.is_own_copy:

@@ -133,7 +133,7 @@ class _ActiveSet:
             level = gradient[anchors[0]]
             moves += [((up[rising] - level).mid(), [rising]), ((down[falling] + level).mid(), [falling])]
         slope, rows = min(moves, key=lambda move: move[0])
-        return rows if slope < -self.noise and not self.free[rows].all() else []
+        return list(map(int, rows)) if slope < -self.noise and not self.free[rows].all() else []
 
     def _may_rise(self) -> Mask:
         return np.asarray(self.signed < self.high)
