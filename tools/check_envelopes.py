@@ -29,7 +29,7 @@ from verified.errors import InputError
 from verified.memory import available_cores
 from verified.propose.runs.descent import GAP_ACCURACY, Descent, FloatRun
 from verified.propose.runs.envelope import Envelope
-from verified.report.text import printable
+from verified.report.printable import printable
 
 WORK = 3e6  # for each trajectory, at an effort of 1
 SLACK = 2 * GAP_ACCURACY

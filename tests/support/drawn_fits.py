@@ -16,8 +16,8 @@ from verified.check.evidence import Digits, FitEvidence
 from verified.check.optimum.exact_model import conclude_fit
 from verified.check.optimum.scores import score_fits, space_of, unchanged
 from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
+from verified.problem.fits.prediction_rules import EachMember, Highest, Signs, Value, Votes, VotesThenTotal
 from verified.problem.fits.rows import InterceptGroup, Rows
-from verified.problem.fits.rules import EachMember, Highest, Signs, Value, Votes, VotesThenTotal
 from verified.problem.fits.tasks import (
     Classification,
     NuClassification,

@@ -8,7 +8,7 @@ from verified.arithmetic.rationals import Rationals
 from verified.libraries.liblinear import weight_solutions
 from verified.problem.fits.fitted_model import Fit, FittedModel, Objective
 from verified.problem.fits.penalty import Penalty
-from verified.problem.fits.rules import Value
+from verified.problem.fits.prediction_rules import Value
 from verified.problem.fits.tables import held
 from verified.problem.fits.tasks import LeastSquares
 from verified.problem.losses import SQUARED

@@ -21,7 +21,7 @@ from verified.errors import InputError
 from verified.libraries.record import LibraryFit
 from verified.problem.examples import Examples
 from verified.problem.fits.fitted_model import Fit, FittedModel, StoredSolution
-from verified.problem.fits.rules import ClassRule, Votes
+from verified.problem.fits.prediction_rules import ClassRule, Votes
 from verified.problem.fits.tables import used_columns
 from verified.problem.fits.tasks import Classification
 from verified.progress import announce, listening

@@ -35,10 +35,10 @@ from verified.check.runs.any_start import has_rate, sweeps_99_from_any_start, sw
 from verified.data.arguments import number
 from verified.errors import InputError
 from verified.report.description import source_rows
+from verified.report.printable import tell
 from verified.report.problem import plot_title
 from verified.report.rate_claims import is_shuffled
 from verified.report.rows import Section
-from verified.report.text import tell
 from verified.wording import with_keywords
 
 if TYPE_CHECKING:

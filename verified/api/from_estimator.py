@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from verified.api.example_weights import sample_weights
 from verified.api.problem import Problem
 from verified.api.regressors import PRIMAL_NOTE, is_swept_regressor, solves_the_primal, state_regressor
 from verified.api.statement import state_examples
 from verified.api.svm_options import SvmOptions
-from verified.api.weights import sample_weights
 from verified.arithmetic.rationals import Rationals
 from verified.arithmetic.sparse import SparseRationals
 from verified.data.arrays import check_alignment, examples_from_arrays

@@ -12,7 +12,7 @@ from verified.certificate.document import seal
 from verified.certificate.keys import Signer, load_signer
 from verified.certificate.problem_json import Source
 from verified.errors import InputError
-from verified.report.text import tell
+from verified.report.printable import tell
 from verified.wording import with_keywords
 
 MOST_EMBEDDED = 10_000_000  # numbers that are spelled out; with many more, no audit would read the file

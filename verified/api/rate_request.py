@@ -18,7 +18,7 @@ from verified.progress import announce
 from verified.propose.request import Request
 from verified.propose.runs.descent import MeasuredRun, measured_run
 from verified.report.rate_claims import BOUND_NAMES
-from verified.report.remarks import measured_section, names_section, slowness_section
+from verified.report.rate_remarks import measured_section, names_section, slowness_section
 from verified.report.rows import Row, Section
 
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from verified.api.example_weights import sample_weights
 from verified.api.statement import Statement, state_lasso, state_quadratic
 from verified.api.values import sweep_order
-from verified.api.weights import sample_weights
 from verified.arithmetic.rationals import Rationals
 from verified.data.arguments import array
 from verified.data.observations import LoadedObservations, observations_from_arrays

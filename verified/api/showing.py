@@ -9,9 +9,9 @@ from typing import TypeAlias, cast
 from verified.errors import InputError
 from verified.progress import Listener, listening
 from verified.report.notebook import as_html
+from verified.report.printable import tell
 from verified.report.rows import Section
 from verified.report.terminal import as_text
-from verified.report.text import tell
 from verified.wording import with_keywords
 
 Progress: TypeAlias = bool | Callable[[str], object] | None

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from verified.api.example_weights import sample_weights
 from verified.api.svm_options import SvmOptions, exact_svm
 from verified.api.values import sweep_order
-from verified.api.weights import sample_weights
 from verified.arithmetic.rationals import Rationals
 from verified.arithmetic.sparse import SparseRationals, Table
 from verified.certificate.kinds import RATE

@@ -8,9 +8,9 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import ArrayLike
 
+from verified.api.example_weights import example_weights
 from verified.api.keywords import our_spelling, suggestion
 from verified.api.values import Number, sweep_order
-from verified.api.weights import example_weights
 from verified.arithmetic.numbers import parse_rational
 from verified.arithmetic.sparse import SparseRationals
 from verified.data.arguments import number, optional_number, whole_number

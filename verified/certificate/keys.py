@@ -15,7 +15,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from verified.certificate import sshsig
-from verified.certificate.encoding import to_utf8
+from verified.certificate.text_encoding import to_utf8
 from verified.errors import InputError
 from verified.files import create_atomically, read_at_most, write_atomically
 from verified.wording import Message, Option, Text

@@ -5,7 +5,7 @@ import re
 from itertools import accumulate
 from typing import NoReturn
 
-from verified.certificate.encoding import to_utf8
+from verified.certificate.text_encoding import to_utf8
 from verified.data.json_keys import unique_keys
 from verified.errors import InputError
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Self
 
 from verified.certificate import sshsig
-from verified.certificate.encoding import to_utf8
+from verified.certificate.text_encoding import to_utf8
 from verified.errors import InputError
 from verified.files import read_at_most
 

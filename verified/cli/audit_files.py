@@ -14,9 +14,9 @@ from verified.arithmetic.ladder import Mode
 from verified.certificate import strict_json
 from verified.certificate.audit import Audit, Outcome, audit_document
 from verified.certificate.document import MalformedCertificate, read_certificate
-from verified.certificate.encoding import to_utf8
 from verified.certificate.kinds import kind_of
 from verified.certificate.sharing import LastKernel
+from verified.certificate.text_encoding import to_utf8
 from verified.certificate.trust import AllowedSigners
 from verified.errors import InputError
 from verified.files import read_at_most

@@ -9,9 +9,9 @@ from verified.certificate.document import dumps
 from verified.cli.audit_files import Audited
 from verified.data.messages import in_a_sentence, listed
 from verified.report.audit import verdict_rows
+from verified.report.printable import printable
 from verified.report.rows import Row, Section
 from verified.report.terminal import as_table, as_text
-from verified.report.text import printable
 from verified.wording import with_flags
 
 _OPENINGS = {

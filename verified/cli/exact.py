@@ -14,7 +14,7 @@ from verified.cli.exit_status import INCONCLUSIVE, SUCCESS, run
 from verified.cli.flags import add_flags
 from verified.cli.parser import Parser
 from verified.errors import InputError
-from verified.report.text import tell
+from verified.report.printable import tell
 from verified.wording import Message
 
 _EXAMPLES = """\

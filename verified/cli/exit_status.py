@@ -9,8 +9,8 @@ from contextlib import suppress
 from verified.cli.invocation import command_line
 from verified.data.messages import Fixable
 from verified.errors import InputError
+from verified.report.printable import tell
 from verified.report.spelling import ASCII_SPELLING
-from verified.report.text import tell
 from verified.wording import Message, Text
 
 SUCCESS, REJECTED, BAD_INPUT, INCONCLUSIVE = 0, 1, 2, 3

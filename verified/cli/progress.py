@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from verified.report.text import printable
+from verified.report.printable import printable
 
 QUIET_SECONDS, TICK_SECONDS = 2.0, 0.5
 

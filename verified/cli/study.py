@@ -22,7 +22,7 @@ from verified.data.options import ReadOptions
 from verified.errors import InputError
 from verified.memory import available_cores
 from verified.propose.request import Request
-from verified.report.text import tell
+from verified.report.printable import tell
 from verified.studies.cell import Cell
 from verified.studies.cluster import Cluster
 from verified.studies.data import load_study_data

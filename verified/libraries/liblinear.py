@@ -8,7 +8,7 @@ from flint import fmpq
 from verified.arithmetic.rationals import Rationals
 from verified.arithmetic.sparse import Table
 from verified.problem.fits.fitted_model import StoredSolution
-from verified.problem.fits.rules import Highest, Rule, Votes
+from verified.problem.fits.prediction_rules import Highest, Rule, Votes
 from verified.problem.fits.tasks import Classification
 
 

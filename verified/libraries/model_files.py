@@ -28,7 +28,7 @@ from verified.libraries.precomputed import with_needed_ridge
 from verified.libraries.record import LibraryFit, SolverFacts
 from verified.libraries.tolerance import with_tolerance
 from verified.problem.fits.fitted_model import FittedModel, Objective, StoredSolution
-from verified.problem.fits.rules import Rule, Signs, Value, Votes
+from verified.problem.fits.prediction_rules import Rule, Signs, Value, Votes
 from verified.problem.fits.tables import held
 from verified.problem.fits.tasks import Classification, NuRegression, OneClass, Regression, Task
 from verified.problem.svm import Kernel

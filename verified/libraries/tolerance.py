@@ -6,7 +6,7 @@ from verified.arithmetic.numbers import to_rational
 from verified.arithmetic.rationals import Rationals
 from verified.data.arguments import number
 from verified.errors import InputError
-from verified.problem.fits.rules import Rule, Value
+from verified.problem.fits.prediction_rules import Rule, Value
 from verified.wording import Option
 
 _SHARE = 1e-3  # of the targets' standard deviation

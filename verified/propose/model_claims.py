@@ -13,7 +13,7 @@ from verified.check.optimum.exact_model import FitConclusions
 from verified.check.optimum.predictions import ModelConclusions, VerdictMasks
 from verified.check.optimum.selection import SelectionConclusions, departures, unmet_sets
 from verified.errors import InputError
-from verified.problem.fits.rules import Value
+from verified.problem.fits.prediction_rules import Value
 
 _FLAT_DIGITS = 6
 _LARGEST = 1e300

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from verified.certificate.saving import kept_notice
 from verified.errors import InputError
 from verified.files import check_writable, read_at_most, write_atomically
-from verified.report.text import printable, tell
+from verified.report.printable import printable, tell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,7 +10,7 @@ from verified.check.claims import FitClaims, ModelClaims, SelectionClaims, Verdi
 from verified.data.messages import counted, listed, quoted
 from verified.problem.fits.fitted_model import Objective
 from verified.problem.fits.outline import Outline
-from verified.problem.fits.rules import EachMember, Signs, Value
+from verified.problem.fits.prediction_rules import EachMember, Signs, Value
 from verified.problem.fits.tasks import NuClassification
 from verified.report.numerals import equation, lower_bound, upper_bound
 from verified.report.problem import kernel_words, loss_words

@@ -3,8 +3,8 @@
 import html
 from collections.abc import Iterator, Sequence
 
+from verified.report.printable import printable
 from verified.report.rows import Section
-from verified.report.text import printable
 from verified.wording import Text, with_keywords
 
 _STYLE = 'style="text-align:left;vertical-align:top;white-space:pre-wrap"'

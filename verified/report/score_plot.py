@@ -12,7 +12,7 @@ from verified.arithmetic.rationals import Floats
 from verified.check.claims import ModelClaims
 from verified.check.optimum.predictions import ModelConclusions
 from verified.problem.fits.outline import Outline
-from verified.problem.fits.rules import Value
+from verified.problem.fits.prediction_rules import Value
 from verified.report import drawing
 from verified.report.model_claims import headline
 

@@ -4,8 +4,8 @@ import shutil
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from verified.report.printable import printable
 from verified.report.rows import Row, Section
-from verified.report.text import printable
 from verified.wording import Spelling, with_flags
 
 _MARGIN = 15

@@ -13,7 +13,7 @@ from verified.certificate.keys import Signer
 from verified.check.claims import Claims
 from verified.data.messages import counted
 from verified.errors import InputError
-from verified.report.text import printable, tell
+from verified.report.printable import printable, tell
 from verified.studies.cell import Attempt, Cell, Solved
 from verified.studies.folder import CERTIFICATES, EARLIER, Folder
 from verified.studies.results.row import CellResult

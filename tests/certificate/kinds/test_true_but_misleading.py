@@ -13,7 +13,7 @@ from verified.certificate.document import seal, write_certificate
 from verified.certificate.packing import pack_table, table_digest
 from verified.certificate.problem_json import Source
 from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
-from verified.problem.fits.rules import Signs, Value, Votes
+from verified.problem.fits.prediction_rules import Signs, Value, Votes
 from verified.problem.fits.tasks import Classification, Regression
 from verified.problem.svm import Kernel
 

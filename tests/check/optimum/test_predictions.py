@@ -23,7 +23,7 @@ from verified.arithmetic.rationals import Rationals
 from verified.check.evidence import EvidenceError, FitEvidence
 from verified.check.optimum.predictions import conclude_model
 from verified.problem.fits.fitted_model import FittedModel
-from verified.problem.fits.rules import Highest
+from verified.problem.fits.prediction_rules import Highest
 from verified.propose.model_claims import whole_model_claims
 
 

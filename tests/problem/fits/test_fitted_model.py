@@ -10,7 +10,7 @@ from tests.support.drawn_fits import two_points
 from verified.arithmetic.rationals import Rationals
 from verified.errors import InputError
 from verified.problem.fits.fitted_model import FittedModel
-from verified.problem.fits.rules import Highest, Votes
+from verified.problem.fits.prediction_rules import Highest, Votes
 from verified.problem.fits.tasks import OneClass
 from verified.problem.losses import SQUARED_HINGE
 

@@ -22,7 +22,7 @@ from verified.check.evidence import FitEvidence, require
 from verified.problem.examples import Examples
 from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
 from verified.problem.fits.outline import Outline
-from verified.problem.fits.rules import Votes
+from verified.problem.fits.prediction_rules import Votes
 from verified.problem.fits.tasks import Classification
 from verified.problem.losses import loss_named
 from verified.problem.svm import Kernel, KernelMatrix, Svm

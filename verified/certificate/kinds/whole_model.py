@@ -18,7 +18,7 @@ from verified.memory import require_memory
 from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
 from verified.problem.fits.outline import Outline
 from verified.problem.fits.penalty import HALF_SQUARE, Penalty
-from verified.problem.fits.rules import RULES, Rule
+from verified.problem.fits.prediction_rules import RULES, Rule
 from verified.problem.fits.tasks import TASKS, Task
 from verified.problem.losses import LOSSES
 from verified.problem.svm import Kernel

@@ -18,7 +18,7 @@ from verified.libraries.scikit_learn.storage import COEFFICIENTS, SUPPORT_VECTOR
 from verified.libraries.scikit_learn.wrappers import is_a, require_fitted
 from verified.problem.fits.fitted_model import Objective
 from verified.problem.fits.penalty import Penalty
-from verified.problem.fits.rules import Rule, Signs, Value, Votes, VotesThenTotal
+from verified.problem.fits.prediction_rules import Rule, Signs, Value, Votes, VotesThenTotal
 from verified.problem.fits.tasks import LeastSquares, NuRegression, OneClass, Regression, Task
 from verified.problem.losses import HINGE, SQUARED, SQUARED_HINGE, loss_named
 from verified.problem.svm import Kernel

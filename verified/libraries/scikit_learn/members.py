@@ -17,7 +17,7 @@ from verified.libraries.scikit_learn.storage import Storage
 from verified.libraries.scikit_learn.targets import class_names, has_several_labels, training_classes
 from verified.libraries.scikit_learn.wrappers import is_a, refusal, require_fitted, unwrapped
 from verified.problem.fits.fitted_model import Fit
-from verified.problem.fits.rules import Rule, Signs, Value, VotesThenTotal
+from verified.problem.fits.prediction_rules import Rule, Signs, Value, VotesThenTotal
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,7 @@ from verified.libraries.scikit_learn.wrappers import (
 )
 from verified.libraries.tolerance import with_tolerance
 from verified.problem.fits.fitted_model import FittedModel, StoredSolution
-from verified.problem.fits.rules import EachMember
+from verified.problem.fits.prediction_rules import EachMember
 from verified.problem.fits.tables import first_copies
 
 _NOT_CALIBRATED = (

@@ -11,8 +11,8 @@ from verified.arithmetic.rationals import Indices, Mask, Rationals
 from verified.arithmetic.sparse import Table
 from verified.errors import InputError
 from verified.problem.fits.penalty import HALF_SQUARE, Penalty
+from verified.problem.fits.prediction_rules import Rule, Value
 from verified.problem.fits.rows import Rows
-from verified.problem.fits.rules import Rule, Value
 from verified.problem.fits.tasks import Contest, LeastSquares, Task
 from verified.problem.losses import HINGE, SQUARED, Loss
 from verified.problem.svm import Kernel

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from verified.problem.fits.fitted_model import FittedModel, Objective
-from verified.problem.fits.rules import Rule
+from verified.problem.fits.prediction_rules import Rule
 
 
 @dataclass(frozen=True, eq=False)

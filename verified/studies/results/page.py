@@ -5,7 +5,7 @@ import html
 import re
 from collections.abc import Sequence
 
-from verified.report.text import printable
+from verified.report.printable import printable
 from verified.studies.results.figures import Picture
 from verified.studies.results.tables import ResultTable, as_text
 

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from verified.arithmetic.numbers import format_rational, nearest_float
 from verified.check.claims import BOUNDS, Claims
-from verified.report.text import printable
+from verified.report.printable import printable
 
 Key = TypeVar("Key", bound=Hashable)
 

@@ -14,7 +14,7 @@ import numpy as np
 from flint import fmpq
 
 from verified.arithmetic.numbers import format_rational, nearest_float, round_down, round_up
-from verified.report.text import printable
+from verified.report.printable import printable
 from verified.studies.results.order_ranking import PAIRS, Ranking, measured_sweeps
 from verified.studies.results.row import CellResult, as_float, grouped, width_name
 

@@ -9,7 +9,7 @@ from typing import Any
 from verified.arithmetic.numbers import format_rational, nearest_float
 from verified.data.messages import counted
 from verified.report import drawing
-from verified.report.text import printable
+from verified.report.printable import printable
 from verified.studies.cell import Cell
 from verified.studies.file_names import distinct, slug
 from verified.studies.folder import Folder

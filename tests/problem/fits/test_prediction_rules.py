@@ -9,7 +9,7 @@ from flint import fmpq
 from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Rationals
-from verified.problem.fits.rules import EachMember, Highest, Signs, Value, Votes, VotesThenTotal
+from verified.problem.fits.prediction_rules import EachMember, Highest, Signs, Value, Votes, VotesThenTotal
 from verified.problem.fits.tasks import Classification
 
 CLASSES = 4

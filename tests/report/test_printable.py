@@ -1,6 +1,6 @@
 import pytest
 
-from verified.report.text import printable
+from verified.report.printable import printable
 
 
 @pytest.mark.parametrize(
