@@ -14,13 +14,13 @@ from verified.certificate.problem_json import (
     decode_source,
 )
 from verified.check.evidence import require
+from verified.data.digest_mismatch import rounding_cause
 from verified.data.files import examples_by_sheet
 from verified.data.messages import Fixable
 from verified.data.named import DIGESTS, load_dataset
 from verified.data.observations import read_observations
 from verified.data.options import SWITCHES, ReadOptions
 from verified.data.quadratic_files import read_quadratic, with_symmetric_matrix
-from verified.data.rounded import rounding_cause
 from verified.errors import InputError
 from verified.problem.box import BoxProblem
 from verified.problem.examples import Examples

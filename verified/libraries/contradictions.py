@@ -16,7 +16,7 @@ from verified.libraries.record import LibraryFit, SolverFacts
 from verified.problem.fits.fitted_model import Fit, FittedModel
 from verified.problem.fits.tasks import Contest
 from verified.problem.gram import factor_gram
-from verified.propose.optimum.matching import matching_rows
+from verified.propose.optimum.support_vector_rows import matching_rows
 from verified.report.numerals import equation
 from verified.wording import Message, Option, Text, joined
 

@@ -7,7 +7,7 @@ from verified.arithmetic.numbers import nearest_float
 from verified.arithmetic.rationals import Floats
 from verified.check.optimum.space import LinearSpace, Space
 from verified.problem.fits.fitted_model import Fit
-from verified.propose.optimum.matching import matching_rows
+from verified.propose.optimum.support_vector_rows import matching_rows
 
 
 @np.errstate(all="ignore")
