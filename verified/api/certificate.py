@@ -35,10 +35,10 @@ from verified.check.runs.any_start import has_rate, sweeps_99_from_any_start, sw
 from verified.data.arguments import number
 from verified.errors import InputError
 from verified.report.description import source_rows
+from verified.report.printable import tell
 from verified.report.problem import plot_title
 from verified.report.rate_claims import is_shuffled
 from verified.report.rows import Section
-from verified.report.text import tell
 from verified.wording import with_keywords
 
 if TYPE_CHECKING:
@@ -119,7 +119,8 @@ class Certificate(Shown):
         """The two ends above as floats, rounded outward. Without a rate, the lower is 0."""
         if self._rate is None:
             return 0.0, 1.0
-        return float_below(self._rate.decrease_at_least or fmpq(0)), float_above(self._rate.decrease_at_most)
+        low = float_below(self._rate.decrease_at_least or fmpq(0))
+        return low, float_above(self._rate.decrease_at_most) + 0.0  # never -0.0
 
     @property
     def inconclusive(self) -> str | None:
