@@ -1,13 +1,13 @@
-# Each target sets up .venv by itself. CI runs `lint`, `test`, `proofs` and `coq-tests`; the others take minutes or more.
+# Each target sets up .venv by itself. CI runs `lint`, `docs`, `test`, `proofs` and `coq-tests`; the others take minutes or more.
 PYTHON ?= python3
 BIN := .venv/bin
 OUT ?= out
 
-.PHONY: run test lint proofs coq-tests theorems theorem-grid oldest long soak-models tables faults grid levels orders counts lassos figures benchmark
+.PHONY: run test lint docs proofs coq-tests theorems theorem-grid oldest long soak-models tables faults grid levels orders counts lassos figures benchmark
 
 run: .venv/.base
-	$(BIN)/python -m verified.certify --dataset sonar --out sonar.certificate.json
-	$(BIN)/python -m verified.audit sonar.certificate.json --brief
+	$(BIN)/verified certify --dataset sonar --out sonar.certificate.json
+	$(BIN)/verified audit sonar.certificate.json --brief
 
 test: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
@@ -17,22 +17,28 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The manual as a site. Any warning, such as one of a broken link, fails the build.
+docs: .venv/.docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir $(OUT)/doctrees . $(OUT)/docs
+	@echo "Open $(OUT)/docs/index.html"
+
 # Needs Coq and Mathematical Components (proofs/README.md), and no Python.
 proofs:
 	$(MAKE) -C proofs
 
 # Has Coq prove sonar with the linear kernel and some small problems, and refuse false claims.
 coq-tests: .venv/.dev proofs
-	VERIFIED_COQ=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto tests/coq/test_in_coq.py
+	VERIFIED_COQ=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto tests/coq/test_in_coq.py \
+		"tests/test_manual.py::test_a_page_shows_what_its_commands_print[docs/tutorials/referee.md]"
 
 theorems: .venv/.base proofs
-	$(BIN)/python -m verified.study grid --dataset sonar heart -C 1 --gamma-ratio 1 --out $(OUT)/theorems
+	$(BIN)/verified study grid --dataset sonar heart -C 1 --gamma-ratio 1 --out $(OUT)/theorems
 	$(BIN)/python tools/prove_theorems.py $(OUT)/theorems
 
 theorem-grid: .venv/.base proofs
-	$(BIN)/python -m verified.study grid --dataset sonar heart --out $(OUT)/theorem-grid
+	$(BIN)/verified study grid --dataset sonar heart --out $(OUT)/theorem-grid
 	$(BIN)/python tools/prove_theorems.py $(OUT)/theorem-grid
-	$(BIN)/python -m verified.study grid --dataset german.numer --kernel linear -C 1 --out $(OUT)/theorem-large
+	$(BIN)/verified study grid --dataset german.numer --kernel linear -C 1 --out $(OUT)/theorem-large
 	$(BIN)/python tools/prove_theorems.py $(OUT)/theorem-large
 
 # The tests at the lowest versions that pyproject.toml allows, in an environment of their own.
@@ -58,18 +64,18 @@ faults: .venv/.dev
 	$(BIN)/python tools/plant_faults.py
 
 grid: .venv/.dev
-	$(BIN)/python -m verified.study grid --out $(OUT)/grid
-	$(BIN)/python -m verified.audit $(OUT)/grid/certificates
+	$(BIN)/verified study grid --out $(OUT)/grid
+	$(BIN)/verified audit $(OUT)/grid/certificates
 	VERIFIED_STUDY=$(OUT)/grid $(BIN)/python -m pytest -q tests/test_full_grid.py
 
 levels: .venv/.dev
-	$(BIN)/python -m verified.study grid --levels --out $(OUT)/levels
-	$(BIN)/python -m verified.audit $(OUT)/levels/certificates
+	$(BIN)/verified study grid --levels --out $(OUT)/levels
+	$(BIN)/verified audit $(OUT)/levels/certificates
 	VERIFIED_STUDY=$(OUT)/levels $(BIN)/python -m pytest -q tests/test_full_grid.py
 	$(BIN)/python tools/check_envelopes.py $(OUT)/levels
 
 orders: .venv/.dev
-	$(BIN)/python -m verified.study orders --out $(OUT)/orders
+	$(BIN)/verified study orders --out $(OUT)/orders
 	$(BIN)/python tools/compare_orders.py
 
 counts: .venv/.dev
@@ -92,6 +98,10 @@ $(BIN)/python:
 .venv/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
+
+.venv/.docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
+	touch $@ .venv/.base
 
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"

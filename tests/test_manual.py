@@ -1,4 +1,4 @@
-"""The README and the tutorial show what their commands print, and the examples work.
+"""The README and the tutorials show what their commands print, and the examples work.
 
 A `text` block holds the output of the code block before it. A comment `<!-- rows: A, B -->` between the two
 keeps only those rows of a report. Keys and the home folder are masked, and nothing else.
@@ -7,6 +7,8 @@ keeps only those rows of a report. Keys and the home folder are masked, and noth
 
 writes the output, and the pictures, into the pages. Last digits and slow starts depend on the numerical
 libraries and the processor, so a page notes which made it. With any others, only the words are compared.
+
+Coq takes too long for `make test`, so only `make coq-tests`, which sets VERIFIED_COQ, builds the theorem.
 """
 
 import os
@@ -33,6 +35,8 @@ BLOCK = re.compile(
 )
 STAMP = re.compile(r"\n<!-- The output on this page was made with .* -->\n")
 LABEL_WIDTH = 15
+BUILDS_A_THEOREM = "make -C "
+TUTORIALS = sorted(path.relative_to(ROOT).as_posix() for path in (ROOT / "docs/tutorials").glob("*.md"))
 
 
 def stamp():
@@ -46,10 +50,16 @@ def stamp():
 def run_line(line):
     words = shlex.split(line, comments=True)
     if words[0] == "verified":
-        assert main(words[1:]) == 0, line
+        assert main(words[1:]) == (1 if line.endswith("# exits with 1") else 0), line
+    elif line.startswith(BUILDS_A_THEOREM):  # with the library that `make proofs` has compiled
+        command = [*words, "--no-print-directory", f"LIBRARY={ROOT / 'proofs'}"]
+        built = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+        print(built[built.rindex("certificate.claimed =") :], end="")
+    elif words[0] == "apt-get":  # CI installs these, and has make already
+        assert set(words[2:]) - {"make"} <= set(re.findall(r"[\w-]+", (ROOT / ".ci/run").read_text()))
     elif words[0] == "make":  # here it would build an environment, and `make test` would never end
         recipe = re.search(rf"^{words[1]}:.*\n((?:\t.*\n)+)", (ROOT / "Makefile").read_text(), re.MULTILINE)
-        for command, arguments in re.findall(r"-m verified\.(\w+) (.*)", recipe[1]):
+        for command, arguments in re.findall(r"/verified (\w+) (.*)", recipe[1]):
             run_line(f"verified {command} {arguments}")
     elif words[0] == "pip":  # test_install.py installs the package
         for extra in re.search(r"\[(.*)\]", line)[1].split(","):
@@ -74,11 +84,15 @@ def excerpt(output, labels):
     return re.sub(r"(  \.\.\.\n)+", "  ...\n", "\n".join(lines) + "\n").removeprefix("  ...\n")
 
 
+def first_sentence(text):
+    return re.sub(r"\. .*", ". ...", text, flags=re.DOTALL)
+
+
 def words_of(text):
     return re.sub(r"-?\d[\d,.]*(e[-+]?\d+)?", "#", text).split()
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", *TUTORIALS])
 def test_a_page_shows_what_its_commands_print(name, tmp_path, monkeypatch, capsys):
     pytest.importorskip("sklearn")
     pytest.importorskip("matplotlib")
@@ -89,6 +103,8 @@ def test_a_page_shows_what_its_commands_print(name, tmp_path, monkeypatch, capsy
     page, names = (ROOT / name).read_text("utf-8"), {}
 
     def with_output(block):
+        if block["code"].startswith(BUILDS_A_THEOREM) and "VERIFIED_COQ" not in os.environ:
+            return block[0]
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             if block["language"] == "python":
@@ -98,7 +114,7 @@ def test_a_page_shows_what_its_commands_print(name, tmp_path, monkeypatch, capsy
                     run_line(line)
         printed = re.sub(r"SHA256:\S+", "SHA256:…", capsys.readouterr().out).replace(str(tmp_path), "~")
         warned = [
-            f"{each.category.__name__}: {each.message}\n"
+            f"{each.category.__name__}: {first_sentence(str(each.message))}\n"
             for each in caught
             if each.category.__name__ == "ConvergenceWarning"
         ]
@@ -138,10 +154,3 @@ def test_an_example_prints_what_it_promises(script, tmp_path, monkeypatch, capsy
     assert [text for text in EXAMPLES[script.stem] if text not in printed] == [], printed
     assert f"({script.name})" in script.with_name("README.md").read_text("utf-8")
     assert not list(tmp_path.iterdir())
-
-
-@pytest.mark.parametrize("name", ["CONTRIBUTING.md", "examples/README.md"])
-def test_the_links_outside_the_manual_lead_somewhere(name):
-    page = ROOT / name
-    targets = re.findall(r"\]\(([\w./-]+)(?:#[\w-]*)?\)", page.read_text("utf-8"))
-    assert targets and [target for target in targets if not (page.parent / target).exists()] == []

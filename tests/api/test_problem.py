@@ -163,7 +163,6 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch, examples):
     for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(block, names)
     assert isinstance(names["certificate"], verified.Certificate)
-    assert all(f"`{name}" in page or f".{name}" in page for name in verified.__all__)
 
 
 def test_a_mask_is_never_dropped():

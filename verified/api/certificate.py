@@ -116,7 +116,7 @@ class Certificate(Shown):
 
     @property
     def bracket(self) -> tuple[float, float]:
-        """The two ends above as floats, rounded outward. Without a rate, the lower is 0."""
+        """Both ends of the decrease as floats, rounded outward. Without a rate, the lower is 0."""
         if self._rate is None:
             return 0.0, 1.0
         low = float_below(self._rate.decrease_at_least or fmpq(0))
@@ -124,7 +124,10 @@ class Certificate(Shown):
 
     @property
     def inconclusive(self) -> str | None:
-        """Why no rate was proved and what to try. None if there is a rate."""
+        """Why no rate was proved and what to try. None if there is a rate.
+
+        If `decrease_at_most` is 0, it is proved that none exists. A `budget` may be there all the same.
+        """
         if self._rate is not None and has_rate(self._rate):
             return None
         return with_keywords(self._contents.note or "no rate is claimed")
@@ -176,17 +179,20 @@ class Certificate(Shown):
 
     @property
     def gauss_seidel_attained(self) -> bool:
-        """The optimizer is interior, so χ* is the exact Gauss–Seidel factor, which `bounds` only bounds."""
+        """Whether χ* is proved to be the exact Gauss–Seidel factor, which `bounds` only bounds.
+
+        It is so if the optimizer is interior, or if a problem with an ℓ₁ term has no bounds.
+        """
         return bool(self._of_rate("gauss_seidel_attained"))
 
     @property
     def at_lower(self) -> list[int]:
-        """The rows, from 0, whose coordinate is on its lower bound at every optimizer."""
+        """The rows, from 0, that are proved to be on the lower bound at every optimizer. More may be."""
         return self._on_bound("at_lower")
 
     @property
     def at_upper(self) -> list[int]:
-        """The rows, from 0, whose coordinate is on its upper bound at every optimizer."""
+        """The rows, from 0, that are proved to be on the upper bound at every optimizer. More may be."""
         return self._on_bound("at_upper")
 
     at_zero, at_C = at_lower, at_upper  # an SVM's names for them
@@ -219,7 +225,7 @@ class Certificate(Shown):
 
     @property
     def sublevel(self) -> Sublevel | None:
-        """A decrease that holds for every start with at most that gap."""
+        """A `decrease_at_least` that holds for every start with at most that `gap`."""
         claim = self._of_rate("sublevel")
         return None if claim is None else Sublevel(fraction(claim.gap), fraction(claim.decrease_at_least))
 

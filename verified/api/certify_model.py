@@ -31,9 +31,8 @@ def certify_model(
 ) -> ModelComparison:
     """Prove how far a fitted SVM or Lasso is from the exact one, and which of its predictions differ.
 
-    The exact SVM minimizes the objective that `fit` was given. For any feasible dual point with duality gap
-    G, its score at v is within √(G·K(v, v)) of that point's (docs/models.md). For a Lasso, it also proves
-    which features are selected (docs/lasso.md).
+    The exact model minimizes the objective that `fit` was given (docs/models.md). For a Lasso, this also
+    proves which features are selected (docs/lasso.md). The result is a `ModelComparison`.
 
     Args:
         model: any fitted estimator of sklearn.svm, or a Lasso or an ElasticNet of any kind, alone or in

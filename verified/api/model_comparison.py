@@ -47,24 +47,30 @@ if TYPE_CHECKING:
 class ModelComparison(Shown, SelectedFeatures):
     """A fitted model beside the exact one, from `certify_model`. Printing it gives the report.
 
+    Each (low, high) is a pair of Fractions, or of float arrays for scores, weights and intercepts. A Lasso's
+    lists hold the columns, from 0, of the table that the estimator itself sees. With several targets there is
+    a list for each target, and for an SVM they are None.
+
     Attributes:
         same, different, undecided: the test points, from 0, by whether every exact model predicts alike.
         nearest: the same three lists, against the one optimum whose intercepts are nearest to the model's.
+            The report speaks of these.
+        agrees: whether every prediction is in `nearest.same`. A Lasso must also have no undecided, spurious,
+            missed or flipped feature, and a column of each `needed` set.
+        warnings: signs that the data or the weights are not those that the model was fitted to.
         excess: (low, high) around the model's primal objective less the optimum, summed over its problems.
-        exact_scores: (low, high) around the exact model's decision values: a vector for two classes, and
-            otherwise a column for each class, or for each pair of classes in an SVC.
+            For a Lasso it is in the units of `dual_gap_`.
+        exact_scores: (low, high) around the exact model's decision values, or a regression's predictions.
+            Each is a vector, or has a column for each class, pair of classes in an SVC, or output.
         exact_intercept: (low, high), shaped like `intercept_`, around every optimal intercept.
-        distance: (low, high) for each binary problem, from the model's weights to the exact ones, or None.
+        distance: (low, high) for each binary problem, around the Euclidean distance from the model's weights
+            to the exact ones. A regularized intercept counts as a weight. None unless the kernel is linear.
         accuracy, exact_accuracy: (low, high) around the share of right predictions. None without labels.
         largest_difference: in a regression, (low, high) around the greatest distance between the model's
             prediction and the nearest exact one. Otherwise None.
         error, exact_error: in a regression, (low, high) around the mean squared error. None without targets.
-        selected, excluded, tied: a Lasso's columns, from 0, that are in every optimizer, in none, and in a
-            proved dependency. `signs` are those of the selected, and `undecided_features` are the rest.
-        spurious, missed, flipped: the columns that a Lasso should not have, lacks, and has the wrong way.
-        feature_names: the names of a Lasso's columns, or None.
-        agrees: whether every prediction is in `nearest.same`, and a Lasso's selection is proved right.
-        warnings: signs that the data or the weights are not those that the model was fitted to.
+        feature_names: the names of a Lasso's columns, from the data frame or the pipeline, or None. The
+            certificate discloses them.
         ridge: the most that was added to a precomputed kernel's diagonal. The exact model includes it.
         certificate: one certificate for the whole model.
 
@@ -132,7 +138,8 @@ class ModelComparison(Shown, SelectedFeatures):
     def exact_model(self) -> Any:
         """A fitted copy of the model, wrappers and all, that holds the nearest optimum in floats.
 
-        It warns of what could not be carried over, and if its own `predict` departs from the proof.
+        It warns of what could not be carried over, and if its own `predict` departs from the proof. Of two
+        tied copies of a column, a Lasso uses one.
         """
         rebuilt = self._rebuilt
         if isinstance(rebuilt, str):
@@ -155,6 +162,8 @@ class ModelComparison(Shown, SelectedFeatures):
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """Draw the model's scores, or a Lasso's coefficients, against the exact ones. Return the figure.
+
+        The differing rows are marked. Up to 50 coefficients are drawn, beginning with those that are wrong.
 
         Args:
             path (None): a file to write too, ending in .png, .pdf or .svg.

@@ -263,6 +263,7 @@ def lasso(
 
     Args:
         X: one row for each example, as an array, nested lists, a sparse matrix or a data frame.
+            Wide sparse data stay sparse.
         y: one number for each row.
         alpha (1): the strength of the penalty. With 0 and `positive`, this is non-negative least squares.
         l1_ratio (1): the share of the penalty that is ℓ₁, from 0 to 1.

@@ -29,7 +29,10 @@ class Verdict(Shown):
 
     @property
     def mathematics(self) -> Literal["proved", "false", "undecided", "invalid", "unchecked"]:
-        """ "invalid" is out of form or about other data; "unchecked" lacked the data or the memory."""
+        """One of "proved", "false", "undecided", "invalid" and "unchecked".
+
+        An invalid file is out of form or about other data. An unchecked one lacked the data or the memory.
+        """
         return self._verdict.mathematics
 
     @property
@@ -39,7 +42,7 @@ class Verdict(Shown):
 
     @property
     def signature(self) -> Literal["valid", "invalid", "missing"]:
-        """Whether the key signed exactly these claims."""
+        """Whether the key signed exactly these claims: "valid", "invalid" or "missing"."""
         return self._verdict.signature.status
 
     @property
@@ -49,7 +52,7 @@ class Verdict(Shown):
 
     @property
     def trust(self) -> Literal["trusted", "untrusted", "not checked"]:
-        """Whether the `trust` file lists the key."""
+        """Whether the `trust` file lists the key: "trusted", "untrusted" or "not checked"."""
         return self._verdict.trust
 
     def __bool__(self) -> bool:

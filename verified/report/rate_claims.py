@@ -25,7 +25,7 @@ BOUND_NAMES = {
 MOST_FEATURES_NAMED = 12
 _LASSO_LOOP = [
     "scikit-learn's Lasso and ElasticNet sweep the features in the order of the data",
-    "not covered: its screening, its stopping rule and selection='random'; see docs/commands.md#solvers",
+    "not covered: its screening, its stopping rule and selection='random'; see docs/solvers.md",
 ]
 
 
@@ -102,7 +102,7 @@ def solver_row(stated: dict[str, Any]) -> Row:
         return Row("Describes", method)
     if stated["kind"] == "lasso":
         return Row("Describes", method, _LASSO_LOOP)
-    shrinking = "only safe shrinking is covered: see docs/commands.md#orders-and-shrinking"
+    shrinking = "only safe shrinking is covered: see docs/solvers.md"
     return Row("Describes", Message(method, solvers), [shrinking])
 
 
