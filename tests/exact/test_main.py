@@ -82,4 +82,4 @@ def test_bad_input_gets_one_line(capsys, arguments, cause):
 
 def test_help_has_examples(capsys):
     assert main(["--help"]) == 0
-    assert "python -m exact --delta 1/100" in capsys.readouterr().out
+    assert "verified exact --delta 1/100" in capsys.readouterr().out

@@ -1,4 +1,4 @@
-"""python -m exact: prove the two-coordinate results, print them, and sign them on request."""
+"""verified exact: prove the two-coordinate results, print them, and sign them on request."""
 
 import argparse
 import json
@@ -19,9 +19,9 @@ from verified.wording import Message
 
 _EXAMPLES = """\
 examples:
-  python -m exact                                  prove every symbolic claim
-  python -m exact --delta 1/100                    also sweep the singular family at one delta
-  python -m exact --delta 1/100 --out exact.json   write a signed certificate
+  verified exact                                  prove every symbolic claim
+  verified exact --delta 1/100                    also sweep the singular family at one delta
+  verified exact --delta 1/100 --out exact.json   write a signed certificate
 
 exit status: 0 proved, 2 bad input, 3 a derivation failed"""
 
@@ -32,7 +32,7 @@ def main(argv: list[str] | None = None) -> int:
 
 def _parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     description = "Prove exact results on cyclic coordinate descent in two coordinates."
-    parser = Parser("python -m exact", description, _EXAMPLES)
+    parser = Parser("verified exact", description, _EXAMPLES)
     add = parser.add_argument
     add("--delta", help=f"also run the singular family at this delta, 1/{MAX_SWEEPS} to 1/4")
     add_flags(add, "--out", shown="none is written")
