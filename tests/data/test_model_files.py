@@ -56,7 +56,7 @@ def test_a_file_that_lacks_a_line_is_refused(tmp_path, text):
         (LINEAR, "bias 2", "bias 2\nbias 1", "'bias' is repeated"),
         (LINEAR, "nr_feature 2", "nr_feature 999999999", "but 3 follow"),
         (LINEAR, "solver_type", "1 1:1", "not a model"),
-        (KERNEL, "c_svc", "nu_svc", "another problem"),
+        (KERNEL, "c_svc", "mu_svc", "is unknown"),
         (KERNEL, "rbf", "sigmoid", "semidefinite"),
         (KERNEL, "gamma 0.1\n", "", "gamma is missing"),
         (KERNEL, "nr_sv 1 1", "nr_sv 1 2", "adds up to 3"),

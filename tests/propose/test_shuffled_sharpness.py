@@ -7,6 +7,7 @@ import pytest
 
 from tests.propose.problems import proved, svm
 from tests.support.reference_data import expected_rows
+from verified.problem.losses import loss_named
 
 LONG = os.environ.get("HYPOTHESIS_PROFILE") == "long"
 
@@ -14,7 +15,7 @@ LONG = os.environ.get("HYPOTHESIS_PROFILE") == "long"
 def claims_of(row, **request):
     name = row["dataset"] if row["dataset"] == "sonar" else row["dataset"] + "_scale"
     ratio = "1" if row["kernel"] == "rbf" else ""
-    return proved(svm(name, ratio, row["C"], loss=row["loss"], order="shuffled"), **request)
+    return proved(svm(name, ratio, row["C"], loss=loss_named(row["loss"]), order="shuffled"), **request)
 
 
 def test_the_bound_and_the_witness_reach_the_reference():
