@@ -92,7 +92,7 @@ def words_of(text):
     return re.sub(r"-?\d[\d,.]*(e[-+]?\d+)?", "#", text).split()
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", *TUTORIALS])
+@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", *TUTORIALS, "docs/counting.md"])
 def test_a_page_shows_what_its_commands_print(name, tmp_path, monkeypatch, capsys):
     pytest.importorskip("sklearn")
     pytest.importorskip("matplotlib")

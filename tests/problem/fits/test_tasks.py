@@ -1,4 +1,4 @@
-"""Each task gives the rows of its model's objective, as docs/models.md states them."""
+"""Each task gives the rows of its model's objective, as docs/theory/optimum.md states them."""
 
 import pytest
 from flint import fmpq

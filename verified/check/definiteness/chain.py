@@ -1,4 +1,4 @@
-"""A form on H = BBᵀ + diag(τ), proved block by block in O(pd²) (docs/theory.md, "The linear kernel").
+"""A form on H = BBᵀ + diag(τ), proved block by block in O(pd²) (docs/theory/rates.md, "The linear kernel").
 
 The state σ is the running sum of uᵢeᵢ, where uᵢ is bᵢ followed by its copies for the groups. The form
 is a sum over blocks plus σᵀPσ at the end. Adding and subtracting σᵀPσ at each cut, for any P at all,

@@ -1,4 +1,4 @@
-"""Directions along the open sides of the box: rays and caps (docs/open-sides.md)."""
+"""Directions along the open sides of the box: rays and caps (docs/theory/rates.md, "Open sides")."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The exact model from one feasible dual point z (docs/theory/models.md, "From a dual point").
+"""The exact model from one feasible dual point z (docs/theory/optimum.md, "From a dual point").
 
 The duality gap G bounds both P* - D(z) and ‖w(z) - w*‖².
 """

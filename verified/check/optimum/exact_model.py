@@ -1,4 +1,4 @@
-"""One fit's stored solution beside the exact one (docs/theory/models.md)."""
+"""One fit's stored solution beside the exact one (docs/theory/optimum.md, "Fitted SVMs")."""
 
 from dataclasses import dataclass
 

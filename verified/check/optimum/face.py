@@ -1,4 +1,4 @@
-"""Margins whose radius is linear in the reference's residual (docs/theory.md, "The optimal face")."""
+"""Margins whose radius is linear in the reference's residual (docs/theory/optimum.md, "The optimal face")."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Optimizers that are not unique (docs/theory.md, "Groups").
+"""Optimizers that are not unique (docs/theory/rates.md, "Groups").
 
 For disjoint groups and any feasible y there is one optimizer ȳ such that e = y - ȳ has
 ‖e_G‖² <= K·e_GᵀH_GG e_G on every group at once. With kinks, a group's right side gains
@@ -73,7 +73,7 @@ def _kinked_group(
 def _inner_constant(
     problem: Quadratic, point: Rationals, inner: Indices, basis: Indices, group: DependentGroup
 ) -> Ball | None:
-    """Enclose K₀, the constant of the members that x° has inside the box (docs/open-sides.md)."""
+    """Enclose K₀, the constant of the members inside the box (docs/theory/rates.md, "A group's constant")."""
     if len(inner) == 0:
         return _ARB.enclose(0.0)
     box = problem.box.take(inner)

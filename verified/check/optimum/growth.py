@@ -1,4 +1,7 @@
-"""Weights ω with Δ(y) >= Σωᵢeᵢ² at every gap, for the groups' optimizer y - e (docs/open-sides.md)."""
+"""Weights ω with Δ(y) >= Σωᵢeᵢ² at every gap, for the groups' optimizer y - e.
+
+See docs/theory/rates.md, "Diagonal growth".
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The interval of optimal free intercepts (docs/theory/models.md, "A free intercept")."""
+"""The interval of optimal free intercepts (docs/theory/optimum.md, "A free intercept")."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The exact Lasso from one point z (docs/theory/lasso.md).
+"""The exact Lasso from one point z (docs/theory/optimum.md, "A fitted Lasso").
 
 With Z for the centred and weighted columns, above √ridge·I, the objective is ½‖Zw - t‖² + l1·‖w‖₁. A number
 that bounds both P(z) - P* and ‖Z(z - w*)‖², for every optimizer w*, is called a spread.

@@ -1,4 +1,4 @@
-"""What is proved about the optimizers (docs/theory.md, "Margins")."""
+"""What is proved about the optimizers (docs/theory/optimum.md, "Margins")."""
 
 from __future__ import annotations
 

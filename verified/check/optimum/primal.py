@@ -1,4 +1,4 @@
-"""The exact model from weights w, for the squared hinge (docs/theory/models.md, "Columns of any size").
+"""The exact model from weights w, for the squared hinge (docs/theory/optimum.md, "Columns of any size").
 
 If the objective curves at least as A does, and ν >= ‖∇P(w)‖ in the norm of A⁻¹, then ‖w - w*‖ <= ν in the
 norm of A, and P(w) - P* <= ν²/2. A is the identity, or the diagonal that the evidence gives.

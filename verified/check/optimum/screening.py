@@ -1,4 +1,7 @@
-"""Safe intervals for g* from rough points, intersected to a fixed point (docs/theory.md, "Screening")."""
+"""Safe intervals for g* from rough points, intersected to a fixed point.
+
+See docs/theory/optimum.md, "Screening".
+"""
 
 import math
 from dataclasses import dataclass, replace

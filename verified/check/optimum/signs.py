@@ -1,4 +1,4 @@
-"""The signs that every optimizer has (docs/theory.md, "Selected features")."""
+"""The signs that every optimizer has (docs/theory/optimum.md, "Selected features")."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Columns that depend on others, and what that leaves of their coefficients (docs/theory/lasso.md)."""
+"""Dependent columns, and what that leaves of their coefficients (docs/theory/optimum.md, "Ties")."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What follows from rates on contiguous levels of the gap (docs/theory.md, "Levels")."""
+"""What follows from rates on contiguous levels of the gap (docs/theory/rates.md, "Levels")."""
 
 import itertools
 from collections.abc import Sequence

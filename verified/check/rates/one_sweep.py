@@ -1,4 +1,4 @@
-"""Problems that one sweep solves from any start (docs/theory.md, "One sweep")."""
+"""Problems that one sweep solves from any start (docs/theory/rates.md, "One sweep")."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The term TᵀT of a form, for one order or for all at once (docs/theory.md, "Every order")."""
+"""The term TᵀT of a form, for one order or for all at once (docs/theory/rates.md, "Every order")."""
 
 from dataclasses import replace
 from functools import cached_property

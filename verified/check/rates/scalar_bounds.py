@@ -1,4 +1,4 @@
-"""The bounds that need only norms and eigenvalues (docs/theory.md, "Scalar bounds")."""
+"""The bounds that need only norms and eigenvalues (docs/theory/rates.md, "Scalar bounds")."""
 
 import numpy as np
 from flint import fmpq, fmpz

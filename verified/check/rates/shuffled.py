@@ -1,4 +1,4 @@
-"""The expected decrease of a sweep in a random order (docs/theory.md, "Shuffled sweeps")."""
+"""The expected decrease of a sweep in a random order (docs/theory/rates.md, "Shuffled sweeps")."""
 
 from dataclasses import replace
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""The spectral bound on one range of gaps (docs/theory.md, "The spectral bound" and "Levels")."""
+"""The spectral bound on one range of gaps (docs/theory/rates.md, "The spectral bound" and "Levels")."""
 
 import numpy as np
 from flint import fmpq

@@ -1,4 +1,4 @@
-"""An upper bound on 1 - χ* from one slow sweep (docs/theory.md, "Witnesses")."""
+"""An upper bound on 1 - χ* from one slow sweep (docs/theory/rates.md, "Witnesses")."""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,4 @@
-"""Enough sweeps to reach a gap, from proved rates (docs/theory.md, "Levels")."""
+"""Enough sweeps to reach a gap, from proved rates (docs/theory/rates.md, "Levels")."""
 
 from collections.abc import Sequence
 

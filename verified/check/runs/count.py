@@ -1,4 +1,4 @@
-"""A bracket on the first n with Δₙ <= tolerance·Δ₀, from following the exact run (docs/counting.md)."""
+"""A bracket on the first n with Δₙ <= tolerance·Δ₀, from following the exact run (docs/theory/runs.md)."""
 
 import math
 from dataclasses import dataclass, replace

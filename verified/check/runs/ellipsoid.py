@@ -1,4 +1,4 @@
-"""An ellipsoid that holds a run's error through linear maps, without wrapping (docs/counting.md)."""
+"""An ellipsoid that holds a run's error through linear maps, without wrapping (docs/theory/runs.md)."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The sweep after which a run's selected features are final (docs/counting.md, "The final selection")."""
+"""The sweep after which a run's selected features are final (docs/theory/runs.md, "The final selection")."""
 
 from verified.check.optimum.signs import OptimalSigns
 from verified.check.runs.step_choice import Pace

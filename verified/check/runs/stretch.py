@@ -1,4 +1,4 @@
-"""Many sweeps with one clipping pattern, in a single step (docs/counting.md, "Stretches")."""
+"""Many sweeps with one clipping pattern, in a single step (docs/theory/runs.md, "Stretches")."""
 
 from __future__ import annotations
 

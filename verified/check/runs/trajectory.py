@@ -1,4 +1,4 @@
-"""An enclosure of the exact run, carried through one sweep (docs/counting.md, "One sweep")."""
+"""An enclosure of the exact run, carried through one sweep (docs/theory/runs.md, "One sweep")."""
 
 from __future__ import annotations
 

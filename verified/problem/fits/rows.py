@@ -1,4 +1,4 @@
-"""The general form that every SVM takes (docs/theory/models.md)."""
+"""The general form that every SVM takes (docs/theory/optimum.md, "Fitted SVMs")."""
 
 from dataclasses import dataclass
 
