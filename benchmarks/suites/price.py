@@ -34,9 +34,9 @@ def _price(estimator: str, data: Callable[[], tuple[Any, Any]], clock: Clock) ->
     warnings.simplefilter("ignore", ConvergenceWarning)
     points, labels = data()
     path = Path("model.certificate.json")
-    verified.certify_model(svm.SVC().fit([[0], [1]], [0, 1]), [[0], [1]], [0, 1]).certificate.save(
-        path
-    )  # a key
+    first = verified.certify_model(svm.SVC().fit([[0], [1]], [0, 1]), [[0], [1]], [0, 1])
+    first.certificate.save(path)
+    assert verified.load(path).audit()  # these make a key, and load what every call needs
     with clock.timing(_PEER, counted=False):
         model = getattr(svm, estimator)().fit(points, labels)
         model.predict(points)

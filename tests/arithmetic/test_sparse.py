@@ -71,7 +71,17 @@ def test_enclosures_hold_the_exact_products(random):
         )
         assert_encloses(sparse(table).squares(arithmetic), (table * table).sum(axis=1), within=within)
         assert_encloses(sparse(table).times(ball(arithmetic, centre, 0.25)), *corners)
+        product = sparse(table).times_matrix(ball(arithmetic, np.column_stack([centre, -centre]), 0.25))
+        assert_encloses(product[:, 0], *corners)
+        assert_encloses(-product[:, 1], *corners)
     return True
+
+
+@pytest.mark.parametrize("length", [400, 10_000])
+def test_a_long_row_times_a_matrix_whose_every_addition_rounds_down(length):
+    row = np.array([[Fraction(1)] + [Fraction(1, 2**54)] * length], dtype=object)
+    product = sparse(row).times_matrix(FLOAT64.enclose(np.ones((length + 1, 3))))
+    assert_encloses(product, np.full((1, 3), row.sum()), within=1e-12)
 
 
 def test_a_long_inner_product_whose_every_addition_rounds_down():

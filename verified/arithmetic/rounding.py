@@ -98,4 +98,8 @@ _OTHER_PRODUCTS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "dot": lambda left, right: np.array([[row @ column for column in right.T.copy()] for row in left]),
     "einsum": lambda left, right: np.einsum("ij,jk->ik", left, right),
     "sparse": lambda left, right: (csr_array(left) @ csr_array(right)).toarray(),
+    "sparse times dense": lambda left, right: csr_array(left) @ right,
+    "sparse times a column": lambda left, right: np.hstack(
+        [csr_array(left) @ each[:, None] for each in right.T]
+    ),
 }

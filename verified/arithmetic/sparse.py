@@ -13,10 +13,12 @@ from scipy.sparse import csr_array
 
 from verified.arithmetic.ball import Arithmetic, Ball, row_slices
 from verified.arithmetic.float64 import FLOAT64, Float64Ball, quiet
-from verified.arithmetic.rationals import Indices, Mask, Objects, Rationals
+from verified.arithmetic.rationals import Floats, Indices, Mask, Objects, Rationals
 from verified.arithmetic.rounding import gamma, inflated
 from verified.errors import InputError
 from verified.memory import require_memory
+
+_LONGEST_PLAIN_SUM = 2**13  # entries of a row; its rounding grows with their number
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +144,22 @@ class SparseRationals:
 
     def times(self, vector: Ball) -> Ball:
         return self.row_sums(vector.arithmetic, lambda at: vector[self.columns[at]] * self.values[at])
+
+    @quiet
+    def times_matrix(self, matrix: Ball) -> Ball:
+        """Enclose self·matrix. Short rows are summed plainly in floats, which is less tight than `times`."""
+        if not isinstance(matrix, Float64Ball) or self.lengths.max(initial=0) > _LONGEST_PLAIN_SUM:
+            columns = [self.times(matrix[:, column])[:, None] for column in range(matrix.shape[1])]
+            return matrix.arithmetic.join(columns, axis=1)
+        longest = int(self.lengths.max(initial=0))
+        entries = FLOAT64.enclose(self.values)
+        size = np.abs(matrix.mid)
+        spread = self._with(np.abs(entries.mid)) @ inflated(gamma(longest) * size + matrix.rad)
+        spread += self._with(entries.rad) @ (size + matrix.rad)
+        return Float64Ball(self._with(entries.mid) @ matrix.mid, inflated(spread, longest + 2))
+
+    def _with(self, values: Floats) -> Any:
+        return csr_array((values, self.columns, self.starts), self.shape)
 
     def squares(self, arithmetic: Arithmetic) -> Ball:
         """Enclose the squared norm of each row."""

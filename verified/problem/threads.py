@@ -4,19 +4,20 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
+from typing import TypeVar
 
 import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be found)
 from threadpoolctl import ThreadpoolController
 
-from verified.arithmetic.ball import Arithmetic, Ball
 from verified.arithmetic.environment import require_sound_scalars
-from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.ladder import exclusive
 from verified.memory import available_cores
 from verified.problem.quadratic import Quadratic
 
+Part = TypeVar("Part")
+Result = TypeVar("Result")
+
 _LARGE_SEARCH, _LARGE_CHECK = 2000, 600  # coordinates, from which several threads pay
-_PARTS_WORTH_THREADS = 16
 _MOST_THREADS = 4  # more only wait for the interpreter
 
 
@@ -38,20 +39,23 @@ def one_thread() -> Iterator[None]:
         yield
 
 
-def side_by_side(arithmetic: Arithmetic, parts: Sequence[slice], rows: Callable[[slice], Ball]) -> Ball:
-    """Join the rows of these parts. NumPy lets other threads run in its loops, so each core takes some."""
-    if arithmetic is not FLOAT64 or len(parts) < _PARTS_WORTH_THREADS:
-        return arithmetic.join([rows(part) for part in parts])
+def side_by_side(work: Callable[[Part], Result], parts: Sequence[Part], pays: bool) -> list[Result]:
+    """Return the work's result on each part, using every core if that `pays`.
 
-    def in_a_thread(part: slice) -> Ball:
+    It can for long loops of NumPy or SciPy, which let other threads run. Only the first part may use Arb.
+    """
+    if not pays:
+        return list(map(work, parts))
+
+    def in_a_thread(part: Part) -> Result:
         require_sound_scalars()  # each thread has its own floating-point state
-        return rows(part)
+        return work(part)
 
     with one_thread():
-        first = rows(parts[0])  # it fills the caches, some of which need Arb
+        first = work(parts[0])  # it fills the caches, some of which need Arb
         pool = ThreadPoolExecutor(min(available_cores(), _MOST_THREADS))
         try:
-            return arithmetic.join([first, *pool.map(in_a_thread, parts[1:])])
+            return [first, *pool.map(in_a_thread, parts[1:])]
         finally:
             pool.shutdown(cancel_futures=True)  # an interrupt must not wait for the rest
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from verified.arithmetic.ball import Arithmetic, Ball, Definiteness, row_slices
 from verified.arithmetic.rationals import Indices, Rationals
+from verified.arithmetic.sparse import SparseRationals
 from verified.check.evidence import FitEvidence, require
 from verified.check.optimum.neighbourhood import Neighbourhood, surplus
 from verified.check.optimum.scores import FitScores, Widening
@@ -33,7 +34,11 @@ def around_weights(fit: Fit, evidence: FitEvidence, found: FitScores, widen: Wid
     bias_weight = evidence.weights[-1:].exact()[0]
     margins = surplus(rows, found.reference.scores[rows.examples] + bias_weight * bias)
     pulls = ((-margins).positive_part() * rows.costs * 2.0).negated(rows.signs < 0)
-    image = table_image(space.features, sums_by_number(pulls[None], rows.examples, space.size)[0])
+    by_place = sums_by_number(pulls[None], rows.examples, space.size)[0]
+    if isinstance(space.features, SparseRationals):
+        image = space.features.transposed.times_matrix(by_place[:, None])[:, 0]
+    else:
+        image = table_image(space.features, by_place)
     pulled = arithmetic.join([image[space.example_places], (pulls.sum() * bias)[None]])
     gradient = widen(pulled) - evidence.weights
     value = (found.reference.square + bias_weight**2) * 0.5 + SQUARED_HINGE.value(margins, rows.costs).sum()

@@ -19,6 +19,7 @@ from verified.problem.svm import KernelMatrix
 from verified.problem.threads import side_by_side
 
 _RUN = 2 * TILE  # support vectors in one block of the kernel
+_MANY_TILES = 16  # from which threads pay
 _ONE_FIT = 2  # functions: its reference and its model
 
 
@@ -93,7 +94,8 @@ class KernelSpace(Space):
             sums = [_product(self.block(arithmetic, places[part], run.places), run.values) for run in runs]
             return sums_by_number(arithmetic.join(sums, axis=1), owners, len(functions))
 
-        return side_by_side(arithmetic, list(row_slices(len(places), 1, TILE)), rows)
+        parts = list(row_slices(len(places), 1, TILE))
+        return arithmetic.join(side_by_side(rows, parts, arithmetic is FLOAT64 and len(parts) >= _MANY_TILES))
 
     def square(self, function: Function, scores: Ball) -> Ball:
         return scores[function.places].dot(function.values)
@@ -197,6 +199,8 @@ def table_times(table: Table, rows: Indices, matrix: Ball) -> Ball:
     arithmetic = matrix.arithmetic
     if isinstance(table, SparseRationals):
         part = table[rows]
+        if matrix.shape[1] > _ONE_FIT:
+            return part.times_matrix(matrix)
         columns = [part.times(matrix[:, column])[:, None] for column in range(matrix.shape[1])]
         return arithmetic.join(columns, axis=1)
     parts = row_slices(len(rows), table.shape[1])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from flint import fmpq
@@ -26,6 +27,7 @@ from verified.problem.fits.fitted_model import Fit, FittedModel
 from verified.problem.fits.rows import Rows
 from verified.problem.gram import Gram
 from verified.problem.losses import SQUARED_HINGE, Loss
+from verified.problem.threads import side_by_side
 from verified.progress import announce
 from verified.propose.optimum.bordered import proposed_test_bound
 from verified.propose.optimum.dual_point import DualPoint, approach
@@ -38,6 +40,7 @@ from verified.propose.optimum.warm_start import dual_start, weight_start
 TIE = 1e-9  # a row that stays undecided with narrower scores is at a tie
 _FLOAT_TIE = 3e-14  # of an intercept: no score that it is added to is enclosed much more narrowly
 _WIDE = 1e-4  # a wider one is narrowed even if no prediction depends on it
+_WORTH_THREADS = 100_000  # features of a linear model; the solver spends less on fewer than Python does
 _CHEAP_TERMS = 1_000_000  # a few seconds of Arb, which that is worth
 
 
@@ -169,20 +172,22 @@ class _FitSearch:
 
 
 def _searches(model: FittedModel, groups: Sequence[list[int]], arithmetic: Arithmetic) -> list[_FitSearch]:
-    searches = {}
+    announce("locating the exact model")
+    searches: dict[int, _FitSearch] = {}
     for group in groups:
-        first = model.fits[group[0]]
-        bound = proposed_test_bound(first) if first.precomputed else None
-        space = space_of([model.fits[number] for number in group], bound, arithmetic)
-        for number in group:
-            several = f" of binary problem {number + 1} of {len(model.fits)}" if len(model.fits) > 1 else ""
-            announce(f"locating the exact model{several}")
-            fit = model.fits[number]
-            points = approach(*_dual(fit, space), dual_start(fit), weight_start(fit, space))
-            point = next(points)
-            evidence = replace(_first_evidence(fit, space, point), test_bound=bound)
-            searches[number] = _FitSearch(fit, space, points, point, evidence)
+        fits = [model.fits[number] for number in group]
+        bound = proposed_test_bound(fits[0]) if fits[0].precomputed else None
+        space = space_of(fits, bound, arithmetic)
+        is_large = isinstance(space, LinearSpace) and space.features.stored >= _WORTH_THREADS
+        searches |= zip(group, side_by_side(partial(_begun, space, bound), fits, is_large), strict=True)
     return [searches[number] for number in range(len(model.fits))]
+
+
+def _begun(space: Space, test_bound: fmpq | None, fit: Fit) -> _FitSearch:
+    points = approach(*_dual(fit, space), dual_start(fit), weight_start(fit, space))
+    point = next(points)
+    evidence = replace(_first_evidence(fit, space, point), test_bound=test_bound)
+    return _FitSearch(fit, space, points, point, evidence)
 
 
 def _dual(fit: Fit, space: Space) -> tuple[Gram, fmpq, Rows, Loss]:
