@@ -51,7 +51,7 @@ def _price(estimator: str, data: Callable[[], tuple[Any, Any]], clock: Clock) ->
         assert verified.load(path).audit((points, labels))
     size = path.stat().st_size
     assert size <= _LARGEST_FILE, f"the file has {size / 1e6:.0f} MB"
-    assert clock.beside["audit"] <= clock.seconds, "the audit took longer than the proof"
+    assert clock.beside["audit"] <= clock.seconds, f"the audit was slower: {clock.counted | clock.beside}"
     return f"{undecided} undecided, scores within {widest:.0e}, {size / 1e6:.1f} MB"
 
 

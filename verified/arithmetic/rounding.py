@@ -90,6 +90,11 @@ def _by_own_transpose(left: Floats, right: Floats) -> Floats:
 
 
 # Each other routine on which a bound rests, made to multiply two matrices. LAPACK gives only hints.
+def _sparse_by_columns(left: Floats, right: Floats) -> Floats:
+    matrix = csr_array(left)
+    return np.hstack([matrix @ column[:, None] for column in right.T])
+
+
 _OTHER_PRODUCTS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "gemm, transposed": lambda left, right: np.asfortranarray(left) @ np.asfortranarray(right),
     "syrk": _by_own_transpose,
@@ -99,7 +104,5 @@ _OTHER_PRODUCTS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "einsum": lambda left, right: np.einsum("ij,jk->ik", left, right),
     "sparse": lambda left, right: (csr_array(left) @ csr_array(right)).toarray(),
     "sparse times dense": lambda left, right: csr_array(left) @ right,
-    "sparse times a column": lambda left, right: np.hstack(
-        [csr_array(left) @ each[:, None] for each in right.T]
-    ),
+    "sparse times a column": _sparse_by_columns,
 }

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -89,7 +90,7 @@ def write_certificate(
 
 def dumps(document: dict[str, Any]) -> bytes:
     """Return `document` as indented ASCII, in its own key order, with arrays of scalars run together."""
-    return (_layout(document, "", 0) + "\n").encode()
+    return "".join([*_layout(document, "", 0), "\n"]).encode()
 
 
 def _parse(data: bytes) -> dict[str, Any]:
@@ -108,22 +109,31 @@ def _refuse_unknown(fields: dict[str, Any], known: tuple[str, ...], owner: str) 
             raise InputError(f"{owner} has the unknown field {name[:40]!a}")
 
 
-def _layout(value: object, margin: str, key_width: int) -> str:
+def _layout(value: object, margin: str, key_width: int) -> Iterator[str]:
+    """Yield the text in pieces, so that a long array is not copied again at each level."""
     if not isinstance(value, dict | list | tuple) or not value:
-        return json.dumps(value)
+        yield json.dumps(value)
+        return
     inner = margin + "  "
+    lines: Iterable[Iterable[str]]
     if isinstance(value, dict):
-        lines = [f"{json.dumps(key)}: {_layout(item, inner, len(key) + 4)}" for key, item in value.items()]
+        lines = (
+            chain([f"{json.dumps(key)}: "], _layout(item, inner, len(key) + 4)) for key, item in value.items()
+        )
     elif any(issubclass(kind, dict | list | tuple) for kind in set(map(type, value))):
-        lines = [_layout(item, inner, 0) for item in value]
+        lines = (_layout(item, inner, 0) for item in value)
     else:
         items = json.dumps(value, separators=("\n", ":"))[1:-1].split("\n")  # no item holds a raw newline
-        lines = list(_fill(items, _COLUMNS - len(inner)))
-        if len(lines) == 1 and len(inner) + key_width + len(lines[0]) < _COLUMNS:
-            return f"[{lines[0]}]"
+        filled = list(_fill(items, _COLUMNS - len(inner)))
+        if len(filled) == 1 and len(inner) + key_width + len(filled[0]) < _COLUMNS:
+            yield f"[{filled[0]}]"
+            return
+        lines = [[f",\n{inner}".join(filled)]]
     opening, closing = "{}" if isinstance(value, dict) else "[]"
-    body = f",\n{inner}".join(lines)
-    return f"{opening}\n{inner}{body}\n{margin}{closing}"
+    for number, line in enumerate(lines):
+        yield f"{',' if number else opening}\n{inner}"
+        yield from line
+    yield f"\n{margin}{closing}"
 
 
 def _fill(items: list[str], width: int) -> Iterator[str]:
