@@ -89,12 +89,12 @@ def _by_own_transpose(left: Floats, right: Floats) -> Floats:
     return (both @ both.T)[: len(left), len(left) :]
 
 
-# Each other routine on which a bound rests, made to multiply two matrices. LAPACK gives only hints.
 def _sparse_by_columns(left: Floats, right: Floats) -> Floats:
     matrix = csr_array(left)
     return np.hstack([matrix @ column[:, None] for column in right.T])
 
 
+# Each other routine on which a bound rests, made to multiply two matrices. LAPACK gives only hints.
 _OTHER_PRODUCTS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "gemm, transposed": lambda left, right: np.asfortranarray(left) @ np.asfortranarray(right),
     "syrk": _by_own_transpose,

@@ -127,3 +127,9 @@ def test_sets_that_one_feature_could_meet_count_as_one_missing_feature():
     model.coef_[:] = 0
     with pytest.warns(UserWarning, match="contradicts"):
         assert "at least 1 is missing" in repr(verified.certify_model(model, columns, 3 * columns[:, 2]))
+
+
+def test_the_problems_of_one_classifier_read_one_column_of_labels():
+    targets = Rationals.joined([REAL, FLIPPED], axis=1)
+    with pytest.raises(verified.InputError, match="one column of labels"):
+        payload_of(fit_on(targets))

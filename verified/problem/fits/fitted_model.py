@@ -11,7 +11,7 @@ from verified.arithmetic.rationals import Indices, Mask, Rationals
 from verified.arithmetic.sparse import Table
 from verified.errors import InputError
 from verified.problem.fits.penalty import HALF_SQUARE, Penalty
-from verified.problem.fits.prediction_rules import Rule, Value
+from verified.problem.fits.prediction_rules import ClassRule, Rule, Value
 from verified.problem.fits.rows import Rows
 from verified.problem.fits.tasks import Contest, LeastSquares, Task
 from verified.problem.losses import HINGE, SQUARED, Loss
@@ -221,6 +221,8 @@ class FittedModel:
         if self.classes and not all(isinstance(task, Contest) for task in self.tasks):
             raise InputError("only a classifier has classes")
         widths = {fit.targets.shape[1] for fit in self.fits}
+        if isinstance(self.rule, ClassRule) and widths != {1}:
+            raise InputError("a rule that picks a class needs one column of labels")
         if isinstance(self.rule, Value) or widths != {1}:
             outputs = [fit.objective.output for fit in self.fits]
             if widths != {len(outputs)} or outputs != list(range(len(outputs))):
