@@ -287,9 +287,9 @@ def test_an_expectation_never_passes_for_a_worst_case(run):
         run("certify --data points.csv --order shuffled --levels"),
         run("audit", result["certificate"]),
     ):
-        assert "χ*" not in report.printable and "at worst" not in report.printable
-        assert f"{expected['sweeps_to_halve']:,} sweeps to halve the expected gap" in report.printable
-        assert f"{int(result['claims']['budget']['sweeps']):,} sweeps on average" in report.printable
+        assert "χ*" not in report.text and "at worst" not in report.text
+        assert f"{expected['sweeps_to_halve']:,} sweeps to halve the expected gap" in report.text
+        assert f"{int(result['claims']['budget']['sweeps']):,} sweeps on average" in report.text
     assert "χ*" not in run("audit", result["certificate"], result["certificate"] + "x").text
 
 
