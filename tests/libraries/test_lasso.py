@@ -145,6 +145,7 @@ def test_sparse_data_stay_sparse(l1_ratio):
     random = np.random.default_rng(0)
     places = random.integers(0, [[3000], [20_000]], (2, 100_000), dtype=np.int32)
     points = sparse.csc_array((random.random(100_000), tuple(places)), shape=(3000, 20_000))
+    points.sum_duplicates()  # the oldest SciPy leaves them, and the fit then diverges
     targets = random.normal(size=3000)
     weights = 1 + np.arange(3000) % 2
     alpha = 0.2 * largest_alpha(points, targets) / l1_ratio
