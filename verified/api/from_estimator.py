@@ -9,7 +9,7 @@ from scipy import sparse
 
 from verified.api.example_weights import sample_weights
 from verified.api.problem import Problem
-from verified.api.regressors import PRIMAL_NOTE, is_swept_regressor, solves_the_primal, state_regressor
+from verified.api.regressors import PRIMAL_NOTE, is_swept_regressor, state_regressor
 from verified.api.statement import state_examples
 from verified.api.svm_options import SvmOptions
 from verified.arithmetic.rationals import Rationals
@@ -21,6 +21,7 @@ from verified.data.messages import quoted
 from verified.errors import InputError
 from verified.libraries.scikit_learn.estimators import linear_svc
 from verified.libraries.scikit_learn.inputs import as_floats
+from verified.libraries.scikit_learn.storage import solves_the_primal
 from verified.libraries.scikit_learn.wrappers import is_a, refusal, require_scikit_learn, unwrapped
 from verified.problem.fits.tasks import Classification
 from verified.wording import Option
@@ -81,7 +82,7 @@ def from_estimator(
     options["order"] = "any" if order is None else order
     statement = state_examples(loaded, options, _REMEDY)
     notes = []
-    if solves_the_primal(inner, inner.loss == "hinge", len(loaded.rows), np.shape(X)[1]):
+    if solves_the_primal(inner, (len(loaded.rows), np.shape(X)[1])):
         notes.append(PRIMAL_NOTE)
     elif statement.exact.order == "any":
         notes.append("a LinearSVC reshuffles for each sweep; order='shuffled' bounds the average of that")

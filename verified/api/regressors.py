@@ -15,6 +15,7 @@ from verified.data.observations import LoadedObservations, observations_from_arr
 from verified.errors import InputError
 from verified.libraries.scikit_learn.estimators import elastic_net, linear_svr
 from verified.libraries.scikit_learn.inputs import as_floats
+from verified.libraries.scikit_learn.storage import solves_the_primal
 from verified.libraries.scikit_learn.wrappers import is_a
 from verified.problem.bounds import Box
 from verified.problem.box import BoxProblem
@@ -91,15 +92,8 @@ def _state_svr(estimator: Any, loaded: LoadedObservations, weights: Any, order: 
         l1=Rationals.full(len(costs), task.epsilon) if task.epsilon else None,
     )
     notes = ["this is the dual of a LinearSVR, with one coordinate for each example; f* is minus its optimum"]
-    if solves_the_primal(estimator, objective.loss.capped, *loaded.observations.features.shape):
+    if solves_the_primal(estimator, loaded.observations.features.shape):
         notes.append(PRIMAL_NOTE)
     else:
         notes.append("a LinearSVR reshuffles for each sweep, and only its safe shrinking is covered")
     return replace(state_quadratic(problem, symmetrize=False), notes=tuple(notes))
-
-
-def solves_the_primal(estimator: Any, is_hinge: bool, examples: int, features: int) -> bool:
-    """Return what a LinearSVC or a LinearSVR makes of its `dual`."""
-    if estimator.dual == "auto":
-        return not is_hinge and examples >= features
-    return not estimator.dual

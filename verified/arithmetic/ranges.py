@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from verified.arithmetic.ball import Ball
-from verified.arithmetic.rationals import Floats, Mask, Rationals
+from verified.arithmetic.rationals import Floats, Rationals
 
 
 class Range(NamedTuple):
@@ -35,9 +35,6 @@ class Range(NamedTuple):
         low = np.stack([each.low for each in ranges], axis=-1)
         high = np.stack([each.high for each in ranges], axis=-1)
         return Range(low, high)
-
-    def rows(self, which: Mask) -> "Range":
-        return self.at(which)
 
     def at(self, key: Any) -> "Range":
         return Range(self.low[key], self.high[key])

@@ -143,7 +143,7 @@ COEFFICIENTS = Coefficients()
 SUPPORT_VECTORS = SupportVectors()
 
 
-def solves_the_primal(estimator: Any, shape: tuple[int, int]) -> bool:
+def solves_the_primal(estimator: Any, shape: tuple[int, ...]) -> bool:
     """Return whether LIBLINEAR's Newton method is chosen for data of this shape, and not its sweeps."""
     if estimator.dual == "auto":
         return bool(estimator.loss.startswith("squared") and shape[0] >= shape[1])

@@ -106,7 +106,7 @@ def open_widths(found: ModelConclusions) -> Floats:
     undecided = ~same & ~different
     widths = []
     for scores in (found.nearest_scores, found.model_scores):
-        own = scores.rows(undecided)
+        own = scores.at(undecided)
         is_open = found.model.rule.approx_open_scores(found.model.tasks, own, found.arithmetic)
         widths.append(np.where(is_open, own.approx_width(), 0.0))
     return np.maximum(*widths)
