@@ -3,13 +3,11 @@
 The exit status is 1 if a claim is false, a run crashes, or an audit does not confirm its certificate.
 """
 
-import argparse
 import json
-import multiprocessing
 import sys
 import traceback
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -17,7 +15,6 @@ from pathlib import Path
 from random import Random
 
 from flint import fmpq
-from tqdm import tqdm
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the problems are those of the tests
 
@@ -25,6 +22,7 @@ from tests.support.drawn import KINDS, KINKED_KINDS, Case, draw
 from tests.support.rational import point, rational
 from tests.support.refutation import budget_holds, false_claims
 from tests.support.starts import anywhere, near
+from tools.soaking import soak, soak_parser
 from verified.api.proof import prove
 from verified.arithmetic.ladder import Mode
 from verified.certificate.audit import audit_document
@@ -137,34 +135,15 @@ def report(outcomes: list[Outcome], kinds: Sequence[str]) -> str:
     return "\n".join(lines)
 
 
-def collect(results: Iterable[Outcome], count: int) -> list[Outcome]:
-    outcomes = []
-    for outcome in tqdm(results, total=count, disable=None, leave=False):
-        outcomes.append(outcome)
-        for line in problems_of(outcome):
-            tqdm.write(line)
-    return outcomes
-
-
 def main(argv: list[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=10_000, help="how many problems (default 10000)")
-    parser.add_argument("--first", type=int, default=0, help="the number of the first; each is its own seed")
-    parser.add_argument("--jobs", type=int, default=2, help="how many processes (default 2)")
+    parser = soak_parser(__doc__, 10_000)
     parser.add_argument(
         "--kinked", action="store_true", help="draw problems with an l1 term, in place of boxes"
     )
     arguments = parser.parse_args(argv)
-    if arguments.count < 1 or arguments.jobs < 1:
-        parser.error("--count and --jobs must be at least 1")
-    numbers = range(arguments.first, arguments.first + arguments.count)
     kinds = KINKED_KINDS if arguments.kinked else KINDS
     run = partial(run_one, kinds=kinds)
-    if arguments.jobs == 1:
-        outcomes = collect(map(run, numbers), len(numbers))
-    else:
-        with multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
-            outcomes = collect(pool.imap_unordered(run, numbers, chunksize=5), len(numbers))
+    outcomes = soak(run, arguments, problems_of)
     print(report(outcomes, kinds))
     return int(any(map(problems_of, outcomes)))
 

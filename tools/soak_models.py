@@ -10,15 +10,12 @@ The exit status is 1 if a claim is false, a run crashes, an audit does not confi
 draws a warning, an exact model differs without saying so, or the search falls short on over 0.5% of fits.
 """
 
-import argparse
-import multiprocessing
 import re
 import sys
 import tempfile
 import time
 import traceback
 import warnings
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -26,7 +23,6 @@ from pathlib import Path
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 from flint import fmpq
-from tqdm import tqdm
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # the fits are those of the tests
 
@@ -36,6 +32,7 @@ from tests.support.exact_fit import ExactFit
 from tests.support.exact_lasso import ExactLasso, false_of_proof, left_open_by
 from tests.support.fit_refutation import false_of_fit, false_of_model
 from tests.support.open_rows import BLURRED, ROUNDED, open_rows
+from tools.soaking import soak, soak_parser
 
 LEAST_DECIDED = 0.995
 _MOST_ORACLE_ROWS = 20
@@ -191,37 +188,23 @@ def report(kinds: list[str], outcomes: list[Outcome]) -> str:
     return "\n".join(lines)
 
 
-def collect(results: Iterable[Outcome], count: int) -> list[Outcome]:
-    outcomes = []
-    for outcome in tqdm(results, total=count, disable=None, leave=False):
-        outcomes.append(outcome)
-        for line in defects(outcome):
-            tqdm.write(f"{outcome.title}: {line}")
-        if outcome.undecided:
-            tqdm.write(f"{outcome.title}: undecided, {outcome.undecided}")
-    return outcomes
+def remarks(outcome: Outcome) -> list[str]:
+    found = defects(outcome)
+    if outcome.undecided:
+        found.append(f"undecided, {outcome.undecided}")
+    return [f"{outcome.title}: {line}" for line in found]
 
 
 def main(argv: list[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=2000, help="how many fits (default 2000)")
-    parser.add_argument("--first", type=int, default=0, help="the number of the first; each is its own seed")
-    parser.add_argument("--jobs", type=int, default=2, help="how many processes (default 2)")
+    parser = soak_parser(__doc__, 2000)
     parser.add_argument("--only", default="", metavar="REGEX", help="draw only the kinds that match")
     arguments = parser.parse_args(argv)
     kinds = [kind for kind in ESTIMATORS if re.search(arguments.only, kind)]
     if not kinds:
         parser.error(f"--only must match one of {', '.join(ESTIMATORS)}")
-    if arguments.count < 1 or arguments.jobs < 1:
-        parser.error("--count and --jobs must be at least 1")
-    numbers = range(arguments.first, arguments.first + arguments.count)
     with tempfile.TemporaryDirectory() as folder:
         run = partial(run_one, throwaway_key(Path(folder)), kinds)
-        if arguments.jobs == 1:
-            outcomes = collect(map(run, numbers), len(numbers))
-        else:
-            with multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
-                outcomes = collect(pool.imap_unordered(run, numbers, chunksize=5), len(numbers))
+        outcomes = soak(run, arguments, remarks)
     print(report(kinds, outcomes))
     proved = sum(is_decided(each) or each.only_predict_rounds for each in outcomes)
     too_few = proved < LEAST_DECIDED * len(outcomes)
