@@ -119,6 +119,15 @@ def test_column_sums_are_exact(rows):
         assert list(form.column_sums().exact()) == exact
 
 
+@given(st.lists(finite_floats, max_size=4), st.integers(1, 3))
+@example([5e-324, 0.0], 1)
+@example([0.1], 3)
+def test_a_total_is_exact_with_and_without_repeated_entries(entries, copies):
+    vector = Rationals(np.array(entries * copies, dtype=float))
+    exact = copies * sum(map(to_rational, entries), fmpq(0))
+    assert vector.total() == Rationals.of_fractions(vector.exact()).total() == exact
+
+
 def test_differences_are_exact_where_the_floats_agree_or_vanish():
     left, right = (Rationals.of(side) for side in (["1/3", 0, 1, "1/3", 0], ["1/3", "1e-399", 0, 1 / 3, 0]))
     assert list((left - right).exact()) == list(left.exact() - right.exact())

@@ -11,6 +11,7 @@ from verified.arithmetic.ranges import Range
 from verified.arithmetic.rationals import Floats, Rationals
 from verified.check.claims import ModelClaims, SelectionClaims, VerdictClaims
 from verified.problem.fits.outline import Outline
+from verified.report.model_claims import total_range
 
 Pair = tuple[Fraction, Fraction]
 Columns = list[int] | list[list[int]] | None
@@ -166,8 +167,8 @@ def as_pair(ends: Rationals) -> Pair:
 
 
 def summed(ranges: Iterable[Rationals]) -> Pair:
-    lows, highs = zip(*map(as_pair, ranges), strict=True)
-    return sum(lows, Fraction()), sum(highs, Fraction())
+    low, high = total_range(ranges)
+    return fraction(low), fraction(high)
 
 
 def _for_each_target(values: list[Any]) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from verified.arithmetic.rationals import Floats, Mask, Rationals
+from verified.arithmetic.rationals import Floats, Indices, Mask, Rationals
 
 Exact = Rationals | fmpq | float | NDArray[Any]
 TILE = 128  # the side of a square whose temporaries stay in the processor's cache
@@ -129,6 +129,16 @@ class Ball(ABC):
     def negated(self, mask: Mask) -> Self:
         """Change the sign of the entries under the mask."""
         return self * (1.0 - 2.0 * mask)
+
+    def replaced(self, places: Indices, values: Ball) -> Ball:
+        """Return the ball with other values in some of its rows."""
+        source = np.arange(len(self))
+        source[places] = len(self) + np.arange(len(places))
+        return self.arithmetic.join([self, values])[source]
+
+    def widened(self, radius: Floats) -> Self:
+        """Enclose every value that is within `radius` of one in the ball."""
+        return self + self.arithmetic.between(-radius, radius)
 
     def diagonal(self) -> Self:
         return self.rearranged(np.diagonal)

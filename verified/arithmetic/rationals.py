@@ -19,6 +19,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Objects = NDArray[np.object_]
+Signs = NDArray[np.int8]
 
 _ZERO = fmpq(0)
 
@@ -141,7 +142,7 @@ class Rationals:
     def dense(self) -> Rationals:
         return self
 
-    def compare(self, other: Rationals) -> NDArray[np.int8]:
+    def compare(self, other: Rationals) -> Signs:
         """Return exactly the sign of self - other, for arrays of one shape."""
         # Rounding is monotone, so floats that differ decide, unless they may have been flushed to zero.
         signs = (self.nearest > other.nearest).astype(np.int8) - (self.nearest < other.nearest)
@@ -156,11 +157,15 @@ class Rationals:
         signs[tied] = decided
         return signs
 
+    def signs(self) -> Signs:
+        """Return exactly the sign of each entry."""
+        return self.compare(Rationals(np.zeros(self.shape)))
+
     def equals(self, whole: int) -> Mask:
         """Return exactly which entries of a vector are this whole number."""
         return self.compare(Rationals.of(np.full(len(self), whole))) == 0
 
-    def signed(self, signs: Floats) -> Rationals:
+    def signed(self, signs: Floats | Signs) -> Rationals:
         """Return a vector with the sign changed where `signs` is negative."""
         if self.fractions is None:
             return Rationals(np.where(signs < 0, -self.nearest, self.nearest))
@@ -168,6 +173,9 @@ class Rationals:
 
     def total(self) -> fmpq:
         """Return the exact sum of a vector."""
+        bits = self.nearest.view(np.int64)
+        if self.fractions is None and len(self) > 0 and bits.min() == bits.max():  # usual, and far faster
+            return to_rational(self.nearest[0]) * len(self)
         values, positions = self.distinct()
         counts = np.bincount(positions, minlength=len(values)).astype(object)
         return sum(values.exact() * counts, _ZERO)

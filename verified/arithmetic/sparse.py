@@ -145,12 +145,16 @@ class SparseRationals:
     def times(self, vector: Ball) -> Ball:
         return self.row_sums(vector.arithmetic, lambda at: vector[self.columns[at]] * self.values[at])
 
+    def times_each_column(self, matrix: Ball) -> Ball:
+        """Enclose self·matrix, as tightly as `times` does."""
+        columns = [self.times(matrix[:, column])[:, None] for column in range(matrix.shape[1])]
+        return matrix.arithmetic.join(columns, axis=1)
+
     @quiet
     def times_matrix(self, matrix: Ball) -> Ball:
         """Enclose self·matrix. Short rows are summed plainly in floats, which is less tight than `times`."""
         if not isinstance(matrix, Float64Ball) or self.lengths.max(initial=0) > _LONGEST_PLAIN_SUM:
-            columns = [self.times(matrix[:, column])[:, None] for column in range(matrix.shape[1])]
-            return matrix.arithmetic.join(columns, axis=1)
+            return self.times_each_column(matrix)
         longest = int(self.lengths.max(initial=0))
         entries = FLOAT64.enclose(self.values)
         size = np.abs(matrix.mid)

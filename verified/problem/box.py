@@ -18,7 +18,7 @@ from verified.problem.canonical import row_lines
 from verified.problem.gram import factor_gram
 from verified.problem.hessian import Hessian
 from verified.problem.matrix import proved_hessian
-from verified.problem.quadratic import Order, Quadratic, reduced, signs_of
+from verified.problem.quadratic import Order, Quadratic, reduced
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ class BoxProblem:
         if np.any(ridges.compare(Rationals(np.zeros(size))) < 0):
             raise InputError("ridge must not be negative")
         weights = _vector("l1", l1, size)
-        if np.any(signs_of(weights) < 0):
+        if np.any(weights.signs() < 0):
             raise InputError("l1 must not be negative")
         box = Box(lows, highs, has_lower, has_upper)
         linear = _vector("a", a, size)

@@ -20,7 +20,7 @@ from verified.problem.fits.penalty import Penalty
 from verified.problem.fits.tables import held
 from verified.problem.gram import Gram, MatrixGram, factor_gram
 from verified.problem.hessian import Hessian
-from verified.problem.quadratic import Order, Quadratic, reduced, signs_of
+from verified.problem.quadratic import Order, Quadratic, reduced
 
 MOST_FEATURES = 1_000_000
 _MOST_MULTIPLIED_OUT = 300  # features, up to which Q is formed exactly, so that each entry is rounded once
@@ -70,7 +70,7 @@ class LassoProblem:
         if self.weights.shape != self.data.targets.shape:
             examples = len(self.data.targets)
             raise InputError(f"there are {examples} examples but {self.weights.nearest.size} weights")
-        if np.any(signs_of(self.weights) < 0):
+        if np.any(self.weights.signs() < 0):
             raise InputError("weights must not be negative")
         if not self.weights.nonzero().any():
             raise InputError("the weights must not all be 0")

@@ -8,15 +8,13 @@ from typing import Literal
 
 import numpy as np
 from flint import fmpq
-from numpy.typing import NDArray
 
-from verified.arithmetic.rationals import Indices, Mask, Rationals, entries_of
+from verified.arithmetic.rationals import Indices, Mask, Rationals, Signs, entries_of
 from verified.errors import InputError
 from verified.problem.bounds import Box
 from verified.problem.hessian import Hessian
 
 Order = Literal["file", "any", "shuffled"] | tuple[int, ...]
-Signs = NDArray[np.int8]
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,16 +83,12 @@ class Quadratic:
 
     def is_optimal(self, point: Rationals, gradient: Rationals) -> bool:
         """Decide whether a point is feasible and minimizes f, given the gradient Q·point - `self.linear`."""
-        signs = signs_of(point)
+        signs = point.signs()
         slope_up = _tilted(gradient, self.l1, np.where(signs < 0, 1, -1))
         slope_down = _tilted(gradient, self.l1, np.where(signs > 0, -1, 1))
-        gains_up = (signs_of(slope_up) < 0) & ~self.box.on_upper(point)
-        gains_down = (signs_of(slope_down) > 0) & ~self.box.on_lower(point)
+        gains_up = (slope_up.signs() < 0) & ~self.box.on_upper(point)
+        gains_down = (slope_down.signs() > 0) & ~self.box.on_lower(point)
         return self.box.contains(point) and not np.any(gains_up | gains_down)
-
-
-def signs_of(vector: Rationals) -> Signs:
-    return vector.compare(Rationals.zeros(len(vector)))
 
 
 def _tilted(vector: Rationals, l1: Rationals, signs: Signs) -> Rationals:
@@ -123,8 +117,8 @@ def reduced(
     if l1 is None:
         l1 = Rationals.zeros(size)
     else:
-        never_negative = box.has_lower & (signs_of(box.lower) >= 0)
-        never_positive = box.has_upper & (signs_of(box.upper) <= 0)
+        never_negative = box.has_lower & (box.lower.signs() >= 0)
+        never_positive = box.has_upper & (box.upper.signs() <= 0)
         linear = _tilted(linear, l1, np.where(never_negative, 1, np.where(never_positive, -1, 0)))
         l1 = l1.replaced(never_negative | never_positive, Rationals.zeros(size))
     stated_linear = linear

@@ -111,7 +111,7 @@ def claim_rows(
     ):
         rows.append(Row("Test labels", "they are the certificate's own, like its test points"))
     rows += _not_unique(claims, outline)
-    optimum = _total(each.primal_optimum for each in claims.fits)
+    optimum = total_range(each.primal_optimum for each in claims.fits)
     if optimum[1] - optimum[0] <= abs(optimum[0] + optimum[1]) / 2:  # wider bounds say nothing
         rows += _figures(claims.fits, outline)
     return [*rows, Row("No rate", no_rate(outline.objectives[0]))]
@@ -234,8 +234,9 @@ def _not_unique(claims: ModelClaims, outline: Outline) -> Iterator[Row]:
 
 
 def _figures(fits: Sequence[FitClaims], outline: Outline) -> Iterator[Row]:
-    excess = interval(_total(each.excess for each in fits))
-    remarks = [f"the optimum is {interval(_total(each.primal_optimum for each in fits), _OPTIMUM_DIGITS)}"]
+    excess = interval(total_range(each.excess for each in fits))
+    optimum = interval(total_range(each.primal_optimum for each in fits), _OPTIMUM_DIGITS)
+    remarks = [f"the optimum is {optimum}"]
     if len(fits) > 1:
         remarks.append(f"both summed over {len(fits):,} problems")
     if any(objective.penalty.positive for objective in outline.objectives):
@@ -261,6 +262,6 @@ def _figures(fits: Sequence[FitClaims], outline: Outline) -> Iterator[Row]:
     yield Row("Examples", text, ["those at 0 are not support vectors"])
 
 
-def _total(ranges: Iterable[Rationals]) -> tuple[fmpq, fmpq]:
+def total_range(ranges: Iterable[Rationals]) -> tuple[fmpq, fmpq]:
     lows, highs = zip(*(each.exact() for each in ranges), strict=True)
     return sum(lows, fmpq(0)), sum(highs, fmpq(0))

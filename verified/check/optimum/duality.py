@@ -12,7 +12,7 @@ from verified.arithmetic.ball import Ball, Definiteness
 from verified.arithmetic.rationals import Indices, Rationals
 from verified.check.evidence import FitEvidence, require
 from verified.check.optimum.neighbourhood import Neighbourhood, surplus
-from verified.check.optimum.scores import FitScores, replaced
+from verified.check.optimum.scores import FitScores
 from verified.check.optimum.space import KernelSpace
 from verified.memory import require_memory
 from verified.problem.fits.fitted_model import Fit
@@ -60,7 +60,7 @@ def gap_terms(fit: Fit, evidence: FitEvidence, found: FitScores) -> tuple[Ball, 
     listed = evidence.digits.rows
     sharp_margins = surplus(rows, found.precise + intercepts[listed], listed)
     sharp_terms = fit.objective.loss.gap(sharp_margins, point[listed], rows.costs[listed])
-    return replaced(margins, listed, sharp_margins), replaced(terms, listed, sharp_terms)
+    return margins.replaced(listed, sharp_margins), terms.replaced(listed, sharp_terms)
 
 
 def _bias_weight(fit: Fit, point: Rationals) -> fmpq:

@@ -17,7 +17,7 @@ from verified.check.optimum.directions import balanced, proved_cap, proved_ray
 from verified.check.optimum.exact_optimizer import LONGEST_BASIS, ExactOptimizer, workable_block
 from verified.check.optimum.reference import checked_indices
 from verified.problem.gram import FactorGram
-from verified.problem.quadratic import Quadratic, signs_of
+from verified.problem.quadratic import Quadratic
 
 _ARB = Arb(320)
 
@@ -58,7 +58,7 @@ def _kinked_group(
     problem: Quadratic, optimizer: ExactOptimizer, group: DependentGroup, kinked: Indices
 ) -> Group | None:
     """Prove the constant on the pieces to which the optimal gradient confines the optimizers."""
-    pieces = -signs_of(optimizer.gradient)
+    pieces = -optimizer.gradient.signs()
     if not pieces[kinked].all():
         return None
     box_problem = problem.on_pieces(pieces)

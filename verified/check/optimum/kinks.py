@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verified.arithmetic.ball import Ball
-from verified.arithmetic.rationals import Floats, Mask, Rationals
-from verified.problem.quadratic import Quadratic, Signs, signs_of
+from verified.arithmetic.rationals import Floats, Mask, Rationals, Signs
+from verified.problem.quadratic import Quadratic
 
 # Where each coordinate is. The odd codes hold it at one value. A free one that has a kink names its piece.
 Sides = NDArray[np.int8]
@@ -38,7 +38,7 @@ def pieces_of(sides: Sides) -> Signs:
 def sides_of(problem: Quadratic, point: Rationals) -> Sides:
     """Return exactly where a feasible point is."""
     sides = np.full(len(problem), FREE, dtype=np.int8)
-    signs = signs_of(point[problem.kinked])
+    signs = point[problem.kinked].signs()
     sides[problem.kinked] = np.select([signs < 0, signs > 0], [BELOW_KINK, ABOVE_KINK], ON_KINK)
     sides[problem.box.on_lower(point)] = ON_LOWER
     sides[problem.box.on_upper(point)] = ON_UPPER
@@ -74,7 +74,7 @@ class Kinks:
         """Enclose each term plus `factor` times that coordinate's part of φ(point)."""
         if not self.present.any():
             return terms
-        return terms + self.slopes(signs_of(point)) * (self.scale * point) * factor
+        return terms + self.slopes(point.signs()) * (self.scale * point) * factor
 
     def depths(self, gradient: Ball, sides: Sides) -> Floats:
         """Bound from below the slope of f along each feasible way from a point with these sides.

@@ -18,14 +18,15 @@ from verified.check.evidence import Dependency, FitEvidence, require
 from verified.check.optimum.centred_columns import CentredColumns, by_feature
 from verified.check.optimum.exact_model import FitConclusions
 from verified.check.optimum.reference import checked_indices
-from verified.check.optimum.scores import Widening, arb_of, replaced
-from verified.check.optimum.selection import SelectionConclusions, exact_signs, stored_coefficients
+from verified.check.optimum.scores import Widening, arb_of
+from verified.check.optimum.selection import SelectionConclusions, stored_coefficients
 from verified.check.optimum.space import table_image
 from verified.check.optimum.ties import Remainder, narrowed, sums_by_basis
 from verified.problem.fits.fitted_model import Fit
 from verified.problem.fits.penalty import Penalty
 
-MOST_PRECISE_ENTRIES = 4_000_000  # of the examples; Arb takes about a minute over so many
+# Arb takes microseconds for each kernel value or feature entry, so this many take about a minute.
+MOST_PRECISE_ENTRIES = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +51,9 @@ class LassoPoint:
         arithmetic = columns.arithmetic
         penalty = fit.objective.penalty
         signs = np.zeros(columns.count)
-        signs[face] = exact_signs(values)
+        signs[face] = values.signs()
         require(not penalty.positive or np.all(signs >= 0), "the weights must not be negative")
-        weights = replaced(arithmetic.enclose(np.zeros(columns.count)), face, arithmetic.enclose(values))
+        weights = arithmetic.enclose(np.zeros(columns.count)).replaced(face, arithmetic.enclose(values))
         support = np.flatnonzero(signs)
         targets = arithmetic.enclose(fit.rows.targets[columns.kept])
         level = columns.mean(targets)
@@ -72,7 +73,8 @@ class _Basis:
 
     def around(self, point: LassoPoint, reach: Ball) -> Range:
         """Enclose each u on these columns with ‖Z(z - u)‖ <= reach."""
-        return Range.of(_within(point.weights[self.columns], reach / self.floor.sqrt()))
+        radius = (reach / self.floor.sqrt()).upper()
+        return Range.of(point.weights[self.columns].widened(radius))
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +110,7 @@ def conclude_lasso(
         np.inf if basis is None else _spread_on_face(point, penalty, basis, lengths, remainders),
     )
     reach = arithmetic.enclose(spread).sqrt()
-    box = _allowed_signs(_within(point.gradient, lengths * reach), penalty, radius)
+    box = _allowed_signs(point.gradient.widened((lengths * reach).upper()), penalty, radius)
     if penalty.ridge:  # a constant column adds to the penalty alone
         constant = [each.dependency.column for each in remainders if each.is_null]
         box.low[constant] = 0.0
@@ -118,7 +120,7 @@ def conclude_lasso(
 
     ties = tuple(each.dependency.members for each in remainders if each.is_null)
     model = stored_coefficients(fit)
-    selection = SelectionConclusions(optimizers.coefficients, ties, optimizers.needed, exact_signs(model))
+    selection = SelectionConclusions(optimizers.coefficients, ties, optimizers.needed, model.signs())
     optimum = point.value - arithmetic.between(np.zeros(()), np.array(spread))
     model_margins, model_value = _model_value(fit, model, precise)
     scores = _exact_scores(fit, point, precise, optimizers, reach, widen)
@@ -176,7 +178,7 @@ def _basis(
     """Return the face if its diagonal is proved, and otherwise all the columns if there is a ridge."""
     if (diagonal := evidence.diagonal) is not None:
         require(diagonal.shape == face.shape, "the diagonal needs an entry for each column of the face")
-        require(np.all(exact_signs(diagonal) > 0), "the diagonal must be positive")
+        require(np.all(diagonal.signs() > 0), "the diagonal must be positive")
         beyond_ridge = columns.arithmetic.enclose(diagonal) - penalty.ridge
         if (
             len(face) == 0
@@ -281,7 +283,8 @@ def _exact_scores(
     """Enclose every optimizer's predictions. At a kept example, cost·(its score's error)² <= spread."""
     if fit.test is not None:
         return Range.of(widen(_scores_at(by_feature(fit.test), point, columns, optimizers)))
-    at_kept = Range.of(_within(point.scores, reach / columns.arithmetic.enclose(columns.costs).sqrt()))
+    radius = (reach / columns.arithmetic.enclose(columns.costs).sqrt()).upper()
+    at_kept = Range.of(point.scores.widened(radius))
     if len(columns.kept) == len(fit.examples):
         return at_kept
     at_all = widen(_scores_at(by_feature(fit.examples), point, columns, optimizers))
@@ -309,18 +312,13 @@ def _model_scores(fit: Fit, model: Rationals, arithmetic: Arithmetic) -> Ball:
 def _model_value(fit: Fit, model: Rationals, columns: CentredColumns) -> tuple[Ball, Ball]:
     """Enclose the stored solution's errors and objective. A weight that is not allowed counts as 0."""
     penalty = fit.objective.penalty
-    signs = exact_signs(model)
+    signs = model.signs()
     used = np.flatnonzero(signs > 0 if penalty.positive else signs)
     weights = columns.arithmetic.enclose(model[used])
     errors = (
         table_image(columns.table[used], weights) + fit.solution.intercept - fit.rows.targets[columns.kept]
     )
     return errors, fit.objective.loss.value(errors, columns.costs).sum() + penalty.value(weights)
-
-
-def _within(centre: Ball, radius: Ball) -> Ball:
-    most = radius.upper()
-    return centre + centre.arithmetic.between(-most, most)
 
 
 def _with(ends: Range, places: Indices | list[int], others: Range) -> Range:

@@ -33,8 +33,7 @@ class Neighbourhood:
 
     def around(self, centre: Ball, square: Ball) -> Ball:
         """Enclose ⟨w*, u⟩, given ⟨w, u⟩ and ‖u‖²."""
-        radius = (square * self.spread).sqrt().upper()
-        return centre + centre.arithmetic.between(-radius, radius)
+        return centre.widened((square * self.spread).sqrt().upper())
 
     def exact_scores(self, places: Indices) -> Ball:
         """Enclose the exact model's scores, with a regularized intercept but without a free one."""

@@ -14,12 +14,10 @@ from verified.arithmetic.rationals import Mask
 from verified.check.evidence import FitEvidence, require
 from verified.check.optimum.centred_columns import CentredColumns
 from verified.check.optimum.exact_model import FitConclusions, conclude_fit
-from verified.check.optimum.lasso import conclude_lasso
+from verified.check.optimum.lasso import MOST_PRECISE_ENTRIES, conclude_lasso
 from verified.check.optimum.scores import score_fits, sharing_a_space, space_of, unchanged
 from verified.problem.fits.fitted_model import Fit, FittedModel
 
-# Arb takes microseconds for each kernel value or feature entry, so this many take about a minute.
-_MOST_PRECISE_ENTRIES = 4_000_000
 _FACE_PASSES = 10  # over a Lasso's matrix, to prove it definite
 
 
@@ -105,7 +103,7 @@ def conclude_model(
 
 def is_small(model: FittedModel, evidence: Sequence[FitEvidence]) -> bool:
     """Return whether the whole check may be repeated in Arb. This is a limit on time alone."""
-    return sum(map(_entries_visited, model.fits, evidence)) <= _MOST_PRECISE_ENTRIES
+    return sum(map(_entries_visited, model.fits, evidence)) <= MOST_PRECISE_ENTRIES
 
 
 def _entries_visited(fit: Fit, evidence: FitEvidence) -> int:

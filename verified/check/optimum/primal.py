@@ -35,7 +35,7 @@ def around_weights(fit: Fit, evidence: FitEvidence, found: FitScores, widen: Wid
     margins = surplus(rows, found.reference.scores[rows.examples] + bias_weight * bias)
     pulls = ((-margins).positive_part() * rows.costs * 2.0).negated(rows.signs < 0)
     by_place = sums_by_number(pulls[None], rows.examples, space.size)[0]
-    if isinstance(space.features, SparseRationals):
+    if isinstance(space.features, SparseRationals):  # faster than table_image, and tight enough here
         image = space.features.transposed.times_matrix(by_place[:, None])[:, 0]
     else:
         image = table_image(space.features, by_place)
@@ -55,7 +55,7 @@ def around_weights(fit: Fit, evidence: FitEvidence, found: FitScores, widen: Wid
 
     require(diagonal.shape == evidence.weights.shape, "the diagonal needs an entry for each weight")
     require(len(diagonal) <= MOST_SCALED_COLUMNS, "there are too many columns for a diagonal")
-    require(np.all(diagonal.compare(Rationals.zeros(len(diagonal))) > 0), "the diagonal must be positive")
+    require(np.all(diagonal.signs() > 0), "the diagonal must be positive")
     inverse = 1.0 / arithmetic.enclose(diagonal)
     spread = float((gradient * gradient).dot(inverse).upper())
     parts = _points(space, arithmetic, np.arange(space.size))

@@ -51,11 +51,7 @@ class Reference:
             return False
         rows = rows[self._rung[rows] < rung]
         tight = self.problem.hessian.times(self.ladder[rung], rows, self.point) - self.linear[rows]
-        source = np.arange(len(self.problem))
-        source[rows] = len(source) + np.arange(len(rows))
-        self.gradient = self.arithmetic.join([self.gradient, self.hessian.inverse_scale[rows] * tight])[
-            source
-        ]
+        self.gradient = self.gradient.replaced(rows, self.hessian.inverse_scale[rows] * tight)
         self._rung[rows] = rung
         return True
 

@@ -10,7 +10,7 @@ from verified.arithmetic.ball import Arithmetic, Ball
 from verified.arithmetic.float64 import FLOAT64
 from verified.arithmetic.ladder import ARB_LADDER
 from verified.arithmetic.ranges import Range
-from verified.arithmetic.rationals import Indices, Rationals
+from verified.arithmetic.rationals import Rationals
 from verified.check.evidence import Digits, FitEvidence, require
 from verified.check.optimum.bordered import BorderedSpace
 from verified.check.optimum.reference import checked_indices
@@ -51,8 +51,7 @@ def with_room(ball: Ball) -> Ball:
     """Triple a float radius: another BLAS may round the centre to the other side, and its ball must fit."""
     if ball.arithmetic is not FLOAT64:
         return ball
-    width = Range.of(ball).approx_width()
-    return ball + FLOAT64.between(-width, width)
+    return ball.widened(Range.of(ball).approx_width())
 
 
 def sharing_a_space(fits: Sequence[Fit]) -> list[list[int]]:
@@ -94,13 +93,6 @@ def score_fits(
         reference, model = (_scored(space, pair[side], scores[:, side]) for side in (0, 1))
         found.append(FitScores(space, reference, model, squares, precise))
     return found
-
-
-def replaced(ball: Ball, places: Indices, values: Ball) -> Ball:
-    """Return the ball with other values in some of its rows."""
-    source = np.arange(len(ball))
-    source[places] = len(ball) + np.arange(len(places))
-    return ball.arithmetic.join([ball, values])[source]
 
 
 def _scored(space: Space, function: Function, scores: Ball) -> Scored:
@@ -158,4 +150,4 @@ def _sharpened(
     terms = len(places) * max(map(space.terms, pair))
     require(terms <= MOST_PRECISE_TERMS, "the evidence asks for too many scores in Arb")
     sharp = space.scores(arb_of(digits), pair, places)
-    return replaced(scores, places, sharp), sharp[numbers[: len(rows)], 0]
+    return scores.replaced(places, sharp), sharp[numbers[: len(rows)], 0]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from verified.arithmetic.ranges import Range
-from verified.arithmetic.rationals import Floats, Indices, Mask, Rationals
+from verified.arithmetic.rationals import Floats, Indices, Mask, Rationals, Signs
 from verified.problem.fits.fitted_model import Fit
 
 
@@ -20,7 +20,7 @@ class SelectionConclusions:
     coefficients: Range
     ties: tuple[Indices, ...]
     needed: tuple[Indices, ...]
-    model_signs: Floats
+    model_signs: Signs
 
     @property
     def positive(self) -> Mask:
@@ -61,11 +61,7 @@ def stored_coefficients(fit: Fit) -> Rationals:
     return fit.solution.vectors[fit.solution.support].dense()[0]
 
 
-def exact_signs(values: Rationals) -> Floats:
-    return values.compare(Rationals.zeros(len(values))).astype(np.float64)
-
-
-def departures(model_signs: Floats, signs: Floats, excluded: Mask) -> dict[str, Indices]:
+def departures(model_signs: Signs, signs: Floats, excluded: Mask) -> dict[str, Indices]:
     """Return the columns at which a model departs from a selection. `signs` is 0 where none is known."""
     return {
         "spurious": np.flatnonzero(excluded & (model_signs != 0)),
@@ -74,6 +70,6 @@ def departures(model_signs: Floats, signs: Floats, excluded: Mask) -> dict[str, 
     }
 
 
-def unmet_sets(model_signs: Floats, needed: tuple[Indices, ...]) -> Indices:
+def unmet_sets(model_signs: Signs, needed: tuple[Indices, ...]) -> Indices:
     """Return the numbers of the sets of which the model has no column."""
     return np.flatnonzero([not model_signs[members].any() for members in needed])

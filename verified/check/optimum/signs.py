@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from verified.arithmetic.numbers import float_below
-from verified.arithmetic.rationals import Indices, Mask, Rationals, entries_of
+from verified.arithmetic.rationals import Indices, Mask, Rationals, Signs, entries_of
 from verified.check.optimum.exact_optimizer import LONGEST_BASIS, workable_block
 from verified.check.optimum.setting import Setting
-from verified.problem.quadratic import Quadratic, Signs, signs_of
+from verified.problem.quadratic import Quadratic
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +32,11 @@ def optimal_signs(setting: Setting) -> OptimalSigns:
     problem = setting.problem
     optimality = setting.optimality
     held = optimality.margins > 0
-    signs = signs_of(optimality.stops(problem.box))
+    signs = optimality.stops(problem.box).signs()
     if setting.optimizer is not None:
         known = held.copy()
         known[_determined(problem, np.flatnonzero(~held))] = True
-        return OptimalSigns(signs_of(setting.optimizer.point), known)
+        return OptimalSigns(setting.optimizer.point.signs(), known)
     face = setting.face
     if face is None or not np.isin(np.flatnonzero(~held), face.free).all():
         return OptimalSigns(signs, held)
@@ -50,7 +50,7 @@ def optimal_signs(setting: Setting) -> OptimalSigns:
     for group in filter(None, setting.groups):  # of duplicates, only the sum is that near
         clearance[group.members] = 0.0
     known = held | (clearance > 0)
-    signs = np.where(held, signs, signs_of(reference.point))
+    signs = np.where(held, signs, reference.point.signs())
     if any(setting.groups) or not known[problem.selectable].all():
         return OptimalSigns(signs, known)
     margins = enclose(optimality.margins[held])
@@ -75,8 +75,8 @@ def stated_signs(problem: Quadratic, reduced: OptimalSigns | None) -> OptimalSig
     box = problem.stated_box
     on_bound = problem.aside_lower | problem.aside_upper
     best = Rationals.zeros(len(box)).replaced(problem.aside_lower, box.lower)
-    signs = signs_of(best.replaced(problem.aside_upper, box.upper))
-    pull = problem.stated_linear.signed(signs_of(problem.stated_linear).astype(np.float64))
+    signs = best.replaced(problem.aside_upper, box.upper).signs()
+    pull = problem.stated_linear.signed(problem.stated_linear.signs())
     known = on_bound | (pull.compare(problem.stated_l1) < 0)
     known[problem.kept] = False
     if reduced is not None:

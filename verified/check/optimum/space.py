@@ -201,8 +201,7 @@ def table_times(table: Table, rows: Indices, matrix: Ball) -> Ball:
         part = table[rows]
         if matrix.shape[1] > _ONE_FIT:
             return part.times_matrix(matrix)
-        columns = [part.times(matrix[:, column])[:, None] for column in range(matrix.shape[1])]
-        return arithmetic.join(columns, axis=1)
+        return part.times_each_column(matrix)
     parts = row_slices(len(rows), table.shape[1])
     return arithmetic.join([_product(arithmetic.enclose(table[rows[part]]), matrix) for part in parts])
 

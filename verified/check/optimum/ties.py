@@ -14,7 +14,6 @@ from verified.arithmetic.rationals import Floats, Indices, Mask, Rationals
 from verified.arithmetic.sparse import SparseRationals, Table
 from verified.check.evidence import Dependency
 from verified.check.optimum.centred_columns import CentredColumns
-from verified.check.optimum.scores import replaced
 
 _ROUNDS = 3  # of narrowing; one tie needs two
 
@@ -38,11 +37,8 @@ class Remainder:
         level = values[:1].exact()[0] if is_everywhere else fmpq(0)
         if _equal(values, level).all():
             return Remainder(dependency, level, 0.0)
-        left = replaced(
-            columns.arithmetic.enclose(np.zeros(len(columns.kept))),
-            places,
-            columns.arithmetic.enclose(values),
-        )
+        zeros = columns.arithmetic.enclose(np.zeros(len(columns.kept)))
+        left = zeros.replaced(places, columns.arithmetic.enclose(values))
         left = left - columns.mean(left)
         return Remainder(dependency, None, float((left * left).dot(columns.costs).sqrt().upper()))
 
@@ -57,7 +53,7 @@ class Remainder:
         """
         arithmetic = columns.arithmetic
         places, values = _combination(self.dependency, points)
-        left = replaced(arithmetic.enclose(np.zeros(points.shape[1])), places, arithmetic.enclose(values))
+        left = arithmetic.enclose(np.zeros(points.shape[1])).replaced(places, arithmetic.enclose(values))
         if self.level is None:
             members, factors = _null_vector(self.dependency)
             return (left - columns.means[members].dot(factors)) * weight

@@ -10,7 +10,7 @@ import numpy as np
 from verified.arithmetic.ball import Ball
 from verified.arithmetic.ladder import ARB_LADDER
 from verified.arithmetic.normwise import frobenius, rough_product
-from verified.arithmetic.rationals import Floats, Indices, Mask, Rationals
+from verified.arithmetic.rationals import Floats, Indices, Mask, Rationals, Signs
 from verified.check.optimum.kinks import (
     ABOVE_KINK,
     BELOW_KINK,
@@ -27,7 +27,6 @@ from verified.check.optimum.reference import Reference
 from verified.check.runs.approx_run import ApproxSweeper, approx_solution
 from verified.check.runs.ellipsoid import Ellipsoid
 from verified.check.runs.work_limit import Work, product_cost, rows_cost, sweep_cost
-from verified.problem.quadratic import Signs
 
 # A guess is made again this often, each time with the coordinates left free that could not be held.
 _GUESSES = 4

@@ -105,7 +105,7 @@ class Fit:
             raise InputError(f"each of the {size:,} examples needs a target")
         if self.weights is not None and self.weights.shape != (size, 1):
             raise InputError(f"there are {size:,} examples but {self.weights.stored:,} weights")
-        if self.weights is not None and np.any(self.weights[:, 0].compare(Rationals.zeros(size)) < 0):
+        if self.weights is not None and np.any(self.weights[:, 0].signs() < 0):
             raise InputError("weights must not be negative")
         if not self.rows.costs.nonzero().any():
             raise InputError("every example has the weight 0")

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from verified.arithmetic.numbers import nearest_float
-from verified.arithmetic.rationals import Floats, Indices
+from verified.arithmetic.rationals import Floats, Indices, Signs
 from verified.arithmetic.sparse import SparseRationals
 from verified.check.optimum.centred_columns import CentredColumns
 from verified.problem.fits.fitted_model import Fit
@@ -53,7 +53,7 @@ class FloatLasso:
     def overshoot(self, gradient: Floats) -> Floats:
         return (-gradient if self.positive else np.abs(gradient)) - self.l1
 
-    def signs(self, weights: Floats, gradient: Floats) -> Floats:
+    def signs(self, weights: Floats | Signs, gradient: Floats) -> Floats:
         """Return the orthant of these weights, on which each 0 may move the way that it is pulled."""
         is_negative = np.where(weights == 0, gradient > 0, weights < 0)
         return np.where(is_negative & (not self.positive), -1.0, 1.0)

@@ -13,7 +13,7 @@ from verified.check.optimum.exact_model import FitConclusions
 from verified.check.optimum.lasso import LassoPoint, conclude_lasso
 from verified.check.optimum.predictions import ModelConclusions
 from verified.check.optimum.scores import unchanged, with_room
-from verified.check.optimum.selection import exact_signs, stored_coefficients
+from verified.check.optimum.selection import stored_coefficients
 from verified.memory import fits_in_memory
 from verified.problem.fits.fitted_model import Fit, FittedModel
 from verified.progress import announce
@@ -162,12 +162,12 @@ def _with_digits(fit: Fit, lasso: FloatLasso, evidence: FitEvidence) -> Iterator
     nothing = np.zeros(0, dtype=np.intp)
     for _ in range(_REFINEMENTS):
         gradient = LassoPoint.of(fit, columns, face, values, unchanged).gradient[face]
-        signs = lasso.signs(exact_signs(values), gradient.approx())
+        signs = lasso.signs(values.signs(), gradient.approx())
         slopes = (gradient + columns.arithmetic.enclose(signs) * fit.objective.penalty.l1).approx()
         step = lasso.step(face, values.nearest, signs, slopes, 0.0)
         if not np.isfinite(step).all():
             return
         moved = values - Rationals(-step)
-        vanishes = (step == -values.nearest) | (lasso.has_signs & (exact_signs(moved) * signs < 0))
+        vanishes = (step == -values.nearest) | (lasso.has_signs & (moved.signs() * signs < 0))
         values = moved.replaced(vanishes, Rationals.zeros(len(face)))
         yield replace(evidence, weights=values, digits=Digits(128, nothing, nothing))

@@ -29,7 +29,7 @@ class MergedRows:
             firsts, self._numbers = np.unique(first_copies(keys[self._kept]), return_inverse=True)
             leaders = self._kept[firsts]
         self._copies = _copies(self._kept, self._numbers)
-        totals = {number: _total(self._costs[rows]) for number, rows in self._copies.items()}
+        totals = {number: self._costs[rows].total() for number, rows in self._copies.items()}
         group_numbers = given.group_numbers[leaders]
         groups = tuple(
             InterceptGroup(np.flatnonzero(group_numbers == number), group.total)
@@ -109,9 +109,3 @@ def _copies(rows: Indices, numbers: Indices) -> dict[int, Indices]:
     repeated = repeated[np.argsort(numbers[repeated], kind="stable")]
     shared, starts = np.unique(numbers[repeated], return_index=True)
     return dict(zip(shared.tolist(), np.split(rows[repeated], starts[1:]), strict=False))
-
-
-def _total(costs: Rationals) -> fmpq:
-    if costs.fractions is None and costs.nearest.min() == costs.nearest.max():
-        return entry(costs, 0) * len(costs)
-    return sum(costs.exact().tolist(), fmpq(0))

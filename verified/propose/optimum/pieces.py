@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from verified.arithmetic.rationals import Signs
 from verified.check.checker import Checker
 from verified.check.evidence import Geometry
 from verified.check.optimum.reference import Reference
-from verified.problem.quadratic import Quadratic, Signs
+from verified.problem.quadratic import Quadratic
 from verified.propose.optimum.cone import row_vectors
 from verified.propose.optimum.groups import with_dependent_groups
 from verified.propose.solver.hessian import FloatHessian

@@ -66,7 +66,7 @@ def with_digits(
     assert evidence.reference is not None
     margins = gap_terms(fit, unlisted, scores)[0]
     blur = _SHARED_ROUNDING * Range.of(margins).approx_width()
-    margins = margins + margins.arithmetic.between(-blur, blur)
+    margins = margins.widened(blur)
     terms = fit.objective.loss.gap(margins, evidence.reference, fit.rows.costs)
     rows = np.flatnonzero(terms.upper() > _NEGLIGIBLE_GAP)
     sides = (scores.reference, scores.model)
