@@ -4,6 +4,8 @@ import pytest
 
 import verified
 from verified.__main__ import main
+from verified.data.files import examples_by_sheet
+from verified.data.options import ReadOptions
 
 openpyxl = pytest.importorskip("openpyxl")
 TABLE = [["u", "v", "label"], [1, 2, "a"], [3, 1, "b"], [0.5, 4, "a"]]
@@ -103,3 +105,14 @@ def test_formulas_without_a_result_are_named(read, refusal, workbook, rows, cell
 def test_formulas_without_a_result_may_be_left_out(read, workbook):
     content = workbook(Data=[[*row, "=1+1"] for row in [*TABLE[1:], ["=A1", 1, "a"]]])
     assert read(content, ignore_columns=("4",), drop_incomplete=True).rows == (0, 1, 2)
+
+
+def test_an_audit_reads_no_other_sheet_than_a_stated_one(workbook, tmp_path):
+    workbook(Data=TABLE, Longer=[*TABLE, [2, 2, "b"]])
+
+    def sizes(**options):
+        sheets = examples_by_sheet(tmp_path / "book.xlsx", ReadOptions(**options))
+        return [len(each.rows) for each in sheets]
+
+    assert sizes() == [3, 4]
+    assert sizes(sheet="Longer") == [4]

@@ -162,8 +162,8 @@ class Rationals:
         return self.compare(Rationals(np.zeros(self.shape)))
 
     def equals(self, whole: int) -> Mask:
-        """Return exactly which entries of a vector are this whole number."""
-        return self.compare(Rationals.of(np.full(len(self), whole))) == 0
+        """Return exactly which entries are this whole number."""
+        return self.compare(Rationals.of(np.full(self.shape, whole))) == 0
 
     def signed(self, signs: Floats | Signs) -> Rationals:
         """Return a vector with the sign changed where `signs` is negative."""

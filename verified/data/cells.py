@@ -32,7 +32,7 @@ NUMBER, MISSING, TEXT = range(3)
 
 
 class Verbatim(str):
-    """A value that its file declares. It is never missing, and is one with no other spelling."""
+    """A value that its file declares. It is never missing, and as a class or category has one spelling."""
 
     __slots__ = ()
     __hash__ = str.__hash__

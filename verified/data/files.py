@@ -43,18 +43,19 @@ def examples_in(content: bytes, options: ReadOptions, notes: list[Text]) -> Load
 
 
 def examples_by_sheet(path: str | Path, options: ReadOptions) -> Iterator[LoadedExamples]:
-    """Yield the examples of each sheet that can be read, or of a file that has no sheets. Raise if none."""
+    """Yield the examples of the chosen sheet, or else of each one that can be read. Raise if none can."""
     with naming_file(path), naming_format(content := read_content(path, [])):
         source = opened(content)
-        count = len(source.names) if isinstance(source, Workbook) else 1
+        sheets = [options.sheet]
+        if isinstance(source, Workbook) and options.sheet is None:
+            sheets += source.names[1:]
         errors = []
-        for position in range(count):
+        for sheet in sheets:
             try:
-                sheet = source.names[position] if isinstance(source, Workbook) and position else None
                 yield _read_source(source, replace(options, sheet=sheet), [], assemble)
             except InputError as error:
                 errors.append(error)
-        if len(errors) == count:
+        if len(errors) == len(sheets):
             raise errors[0]
 
 

@@ -63,7 +63,10 @@ class Quadratic:
         return _tilted(self.linear, self.l1, pieces)
 
     def on_pieces(self, pieces: Signs) -> Quadratic:
-        """Return f on the part of the box where each kinked coordinate is 0 or has this sign, 1 or -1."""
+        """Return f on the part of the box where each kinked coordinate is 0 or has this sign.
+
+        One that is given the sign 0 loses its ℓ₁ term instead, so that the result is no longer f.
+        """
         zero = Rationals.zeros(len(self))
         above = self.kinked & (pieces > 0)
         below = self.kinked & (pieces < 0)
@@ -74,7 +77,8 @@ class Quadratic:
             box.has_lower | above,
             box.has_upper | below,
         )
-        return replace(self, linear=self.linear_on(pieces), l1=zero, box=part)
+        confinement = self.confinement if pieces[self.kinked].all() else fmpq(0)
+        return replace(self, linear=self.linear_on(pieces), l1=zero, box=part, confinement=confinement)
 
     def exact_gradient(self, point: Rationals, linear: Rationals) -> Rationals:
         """Return Q·point - linear. Only for a rational kernel."""

@@ -11,7 +11,7 @@ from verified.arithmetic.rationals import Indices, Mask, Rationals
 from verified.arithmetic.sparse import Table
 from verified.errors import InputError
 from verified.problem.fits.penalty import HALF_SQUARE, Penalty
-from verified.problem.fits.prediction_rules import ClassRule, Rule, Value
+from verified.problem.fits.prediction_rules import ClassRule, Rule, Signs, Value
 from verified.problem.fits.rows import Rows
 from verified.problem.fits.tasks import Contest, LeastSquares, Task
 from verified.problem.losses import HINGE, SQUARED, Loss
@@ -223,6 +223,10 @@ class FittedModel:
         widths = {fit.targets.shape[1] for fit in self.fits}
         if isinstance(self.rule, ClassRule) and widths != {1}:
             raise InputError("a rule that picks a class needs one column of labels")
+        if isinstance(self.rule, Signs):
+            labels = {fit.targets for fit in self.fits if fit.objective.task.supervised}
+            if not all((each.equals(0) | each.equals(1)).all() for each in labels):
+                raise InputError("a rule that says yes or no needs labels that are 0 or 1")
         if isinstance(self.rule, Value) or widths != {1}:
             outputs = [fit.objective.output for fit in self.fits]
             if widths != {len(outputs)} or outputs != list(range(len(outputs))):

@@ -145,7 +145,9 @@ class Signs(Rule):
     name = "sign of each score"
 
     def suits(self, tasks: Sequence[Task]) -> bool:
-        return all(map(_is_about_signs, tasks))
+        contests = [task for task in tasks if isinstance(task, Contest)]
+        say_yes = all(task.positive == 1 and task.negative in (0, None) for task in contests)
+        return say_yes and all(map(_is_about_signs, tasks))
 
     def verdicts(
         self, tasks: Sequence[Task], first: Range, second: Range, arithmetic: Arithmetic
@@ -156,8 +158,12 @@ class Signs(Rule):
     def right(
         self, tasks: Sequence[Task], scores: Range, truth: Rationals, arithmetic: Arithmetic
     ) -> tuple[Mask, Mask]:
-        products = _sure_signs(scores) * np.where(_column_for_each(truth, tasks).nonzero(), 1, -1)
-        return _in_each_column(products > 0), _in_each_column(products >= 0)
+        is_yes = _column_for_each(truth, tasks).equals(1)
+        is_no = truth.equals(0)
+        signs = _sure_signs(scores)
+        surely = is_yes & (signs > 0) | is_no & (signs < 0)
+        possibly = is_yes & (signs >= 0) | is_no & (signs <= 0)
+        return _in_each_column(surely), _in_each_column(possibly)
 
     def approx_open_scores(self, tasks: Sequence[Task], scores: Range, arithmetic: Arithmetic) -> Mask:
         return _sure_signs(scores) == 0
