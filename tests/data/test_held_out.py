@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 import scipy.io
 
+from verified.arithmetic.numbers import to_rational
 from verified.data.files import read_rows
 from verified.data.held_out import read_like_training
 from verified.data.indexed import by_index, class_numbers, real_targets
 from verified.data.options import ReadOptions
+from verified.errors import InputError
 from verified.wording import with_flags
 
 LIBSVM = "1 1:0.5 2:1\n0 1:2\n"
@@ -137,3 +139,30 @@ def test_real_targets(held_out):
 )
 def test_what_is_ambiguous_or_does_not_fit_is_refused(held_out, refusal, training, options, test, cause):
     assert cause in refusal(held_out, training, test, **options)
+
+
+@pytest.mark.parametrize("header", ["500,400", "400,500,class"])
+def test_a_header_of_numbers_that_is_not_the_training_files_is_no_test_point(held_out, header):
+    rest = "\n1.5,2,1\n3,4,0\n" if "class" in header else "\n1.5,2\n3,4\n"
+    with pytest.raises(InputError, match="may be a header"):
+        held_out("400,500,label\n0.5,1,1\n2,0,0\n", header + rest, header=True)
+
+
+def test_a_matlab_file_of_test_points_has_its_labels_where_the_training_file_has(held_out):
+    X = np.arange(6.0).reshape(3, 2)
+    both = mat(X=X, y=[1, 1, 2], z=[2, 1, 1])
+    assert held_out(both, both, label_column="z").rows.labels == ["2", "1", "1"]
+    assert not held_out(both, mat(X=X, y=[1, 1, 2]), label_column="z").labelled
+    targets = mat(X=X, y=[0.1, 0.2, 0.3])
+    assert real_targets(held_out(targets, targets, targets="numbers").rows).exact()[0, 0] == to_rational(0.1)
+
+
+@pytest.mark.parametrize(("test", "line"), [("NA\n0.25\n0.75\n", 1), ("0.25\n\n0.75\n", 2)])
+def test_one_column_loses_no_missing_value_in_silence(held_out, test, line):
+    with pytest.raises(InputError, match=f"line {line}"):
+        held_out("0.5,1\n0.7,2\n0.9,1\n0.1,2\n", test, width=1)
+
+
+def test_a_header_of_numbers_is_no_example_of_one_class(held_out):
+    with pytest.raises(InputError, match="header"):
+        held_out("2019,2020,label\n0.5,0.1,1\n0.7,0.2,1\n", BARE, targets="none", label_column="3")

@@ -69,7 +69,7 @@ def labelled_rows(
     notes.append(f"{part}{reason}; {counted(len(columns), 'feature')}")
 
     labels = [""] * len(table.lines) if label is None else table.texts(label)
-    if label is not None and options.header is None and options.targets == "classes":
+    if label is not None and options.header is None and options.targets != "numbers":
         _check_first_row(table, names[label], labels, options.classes, decimal)
     selection = Selection(columns, labels, label, decimal, grouping=options.decimal is not None)
     return rows_of(table, selection, options, notes)

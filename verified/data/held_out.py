@@ -6,13 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from verified.data.cells import looks_like_number
+from verified.data.cells import is_missing, looks_like_number
 from verified.data.columns import filled_columns, find_decimal_mark
 from verified.data.content import read_content
 from verified.data.formats import FileCells, cell_reader, opened
 from verified.data.held_out_columns import Layout, find_layout, shares_names
 from verified.data.labels import missing_labels
 from verified.data.loaded import LabelledRows, Selection, rows_of
+from verified.data.matlab import looks_like_mat
 from verified.data.messages import Fixable, counted, naming_file, with_causes
 from verified.data.options import ReadOptions
 from verified.data.table import Headings, TableBuilder
@@ -74,6 +75,9 @@ def _cells(
     source: bytes | Workbook, reading: ReadOptions, training: LabelledRows, notes: list[Text]
 ) -> FileCells:
     """Return the cells by the first of the training file's choices that suits this file."""
+    if isinstance(source, bytes) and looks_like_mat(source):
+        variable = reading.label_column if training.headings.source == "arrays" else None
+        return _read(source, ReadOptions(label_column=variable, targets=reading.targets), notes)
     errors = []
     for options in dict.fromkeys(_choices(reading)):
         try:
@@ -115,14 +119,17 @@ def _one_column(content: bytes, reading: ReadOptions, notes: list[Text]) -> File
     notes = [*notes]
     lines = enumerate(map(str.strip, split_lines(decode(content, reading.encoding, notes))), 1)
     filled = [(number, line.strip('"')) for number, line in lines if line]
-    name = filled.pop(0)[1] if filled and not looks_like_number(filled[0][1]) else ""
-    if not filled or not all(looks_like_number(text) and " " not in text for _, text in filled):
+    has_name = bool(filled) and not looks_like_number(filled[0][1]) and not is_missing(filled[0][1])
+    name = filled.pop(0)[1] if has_name else ""
+    values = [text for _, text in filled if not is_missing(text)]
+    if not values or not all(looks_like_number(text) and " " not in text for text in values):
         return None
-    if reading.decimal != "," and any("," in text for _, text in filled):
+    if reading.decimal != "," and any("," in text for text in values):
         return None
     builder = TableBuilder()
-    for number, text in filled:
-        builder.add(number, [text])
+    texts = dict(filled)
+    for number in range(min(texts), max(texts) + 1):  # a blank line between them is a missing value
+        builder.add(number, [texts.get(number, "")])
     return FileCells(builder.table(Headings.of([name])), [*notes, "one column"], delimiter=";")
 
 
@@ -139,6 +146,7 @@ def _rows(
         indices = _libsvm_indices(table.headings, reading, training, width, notes)
         categories = {}
     else:
+        _refuse_unseen_header(cells, training)
         indices = _table_indices(training, width)
         layout = find_layout(cells, reading, training, len(indices), decimal)
         sources = list(dict.fromkeys(training.origins))
@@ -165,6 +173,20 @@ def _rows(
     return replace(
         rows, headings=headings, origins=range(len(indices)), label_column=None, categories={}
     ), labelled
+
+
+def _refuse_unseen_header(cells: FileCells, training: LabelledRows) -> None:
+    """Refuse a first example that holds every feature's name, unless those are just 0 and 1."""
+    table = cells.table
+    names = {training.headings.names[origin] for origin in training.origins}
+    if any(table.headings.names) or table.headings.source != "file" or "" in names or names <= {"0", "1"}:
+        return
+    first = {table.cells[table.column(column, 1)[0]] for column in range(len(table.headings.names))}
+    if names <= first:
+        raise InputError(
+            f"line {table.lines[0]} holds the names of the training data's features, and so may be a header "
+            "or an example; give the file the training file's header, with its columns in that order"
+        )
 
 
 def _decimal_mark(cells: FileCells, reading: ReadOptions, training: LabelledRows) -> str:
