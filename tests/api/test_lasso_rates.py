@@ -155,7 +155,8 @@ def test_a_sparse_linear_svr_stays_sparse_in_its_certificate(tmp_path):
     [
         (linear_model.Lasso(selection="random"), "with replacement"),
         (linear_model.MultiTaskLasso(), "whole row"),
-        (linear_model.LassoCV(), "alpha_"),
+        (linear_model.MultiTaskLassoCV(), "whole row"),
+        (linear_model.LassoCV(), "not fitted"),
         (linear_model.Lasso(-1), "alpha must not be negative"),
     ],
 )
@@ -233,3 +234,30 @@ def test_only_a_problem_with_an_l1_term_takes_the_third_format(l1, number, tmp_p
         json.loads((tmp_path / "c.json").read_text())["payload"]["format"] == f"verified-certificate/{number}"
     )
     assert verified.load("c.json").audit(verified.quadratic(**stated))
+
+
+def test_a_search_for_alpha_stands_for_its_last_fit_and_a_pipeline_keeps_its_names(small):
+    pandas = pytest.importorskip("pandas")
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
+    X, y = small
+    frame = pandas.DataFrame(X, columns=["age", "mass", "dose", "noise"])
+    model = make_pipeline(StandardScaler(), linear_model.LassoCV(cv=2)).fit(frame, y)
+    certificate = verified.from_estimator(model, frame, y).certify(count=True)
+    last = linear_model.Lasso(model[-1].alpha_)
+    assert certificate.audit(verified.from_estimator(last, model[0].transform(frame), y))
+    assert "'age'" in repr(certificate) and "its last fit" in repr(certificate)
+
+
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [("sex,mass,y\n", ["'sex=F'", "'mass'"]), ("", ["'column 1=F'", "'column 2'"])],
+)
+def test_a_dummy_is_named_with_its_category(header, names, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    rows = ["F,1,9", "F,2,11", "I,1,2", "I,3,6", "M,2,0", "M,4,4"]
+    (tmp_path / "t.csv").write_text(header + "\n".join(rows))
+    assert main(["certify", "--data", "t.csv", "--one-hot", "--lasso", "0.01", "--out", "c.json"]) == 3
+    report = " ".join(capsys.readouterr().out.split())
+    assert all(name in report for name in names) and "usual with dummies" in report

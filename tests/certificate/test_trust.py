@@ -31,8 +31,8 @@ LINES = [
     ('ada namespaces="git" KEY\n\nada KEY\nada KEY', ["ada"]),
 ]
 MALFORMED = [
-    ("KEY", "expected a signer's name"),
-    ("KEY ada@laptop", "expected a signer's name"),
+    ("KEY", "put its owner before it"),
+    ("KEY ada@laptop", "put its owner before it"),
     ('"ada KEY', "expected a signer's name"),
     ("ada ssh-ed25519 AAAA", "bad key"),
     ("ada KEY!", "bad key"),

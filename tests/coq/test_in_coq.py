@@ -89,7 +89,9 @@ def test_an_optimum_is_proved_with_no_room_at_all(tmp_path):
 
 
 def test_a_weaker_lower_end_is_proved(tmp_path, capsys, examples):
-    assert_proved(exported(saved(verified.svm(*examples), tmp_path, levels=True)))
+    folder = exported(saved(verified.svm(*examples), tmp_path, levels=True))
+    assert_proved(folder)
+    assert "weaker lower end" in make(folder).stdout
     assert "weaker lower end" in capsys.readouterr().out
 
 

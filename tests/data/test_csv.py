@@ -135,7 +135,7 @@ def test_the_notes_say_how_the_file_was_read(read):
         "the labels 'A', 'a' are one class",
         "+1 is 'b' (1 example); -1 is 'A' (2)",
         "read as a feature, though it looks like an identifier: column 1 ('id') "
-        "(leave out with --ignore-columns id)",
+        "(if it is one, leave out with --ignore-columns id)",
     )
 
 

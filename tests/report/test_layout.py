@@ -19,3 +19,9 @@ def test_no_layout_lets_control_characters_or_markup_through():
     for shown in (as_text(sections), as_table([odd], [[odd]]), as_html(sections)):
         assert shown.replace("\n", "").isprintable() and "\\x1b[31m\\r" in shown
     assert "<b>" not in as_html(sections)
+
+
+def test_a_quoted_name_is_not_split_between_lines(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "60")
+    text = as_text([Section("", [Row("Names", "the model's " + ", ".join(["'shell weight'"] * 9))])])
+    assert text.count("'shell weight'") == 9 and max(map(len, text.split("\n"))) <= 60

@@ -41,6 +41,7 @@ def certify_model(
         X_test (X): the points on which to compare the predictions. The certificates disclose them.
         sample_weight (None): the weights that the model was fitted with.
         y_test (None): the labels of `X_test`, for both models' accuracy, or their error in a regression.
+            `certificate` discloses them.
         atol (a thousandth of y's standard deviation): in a regression, predictions this near are the same.
         arithmetic ("auto"): "arb" proves in Arb alone, without trying float64 first.
         embed_data (None): whether the certificates hold X and y. By default they hold up to 1,000,000

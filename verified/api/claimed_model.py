@@ -46,7 +46,7 @@ class SelectedFeatures:
 
     @property
     def selected(self) -> Columns:
-        """The columns that are not 0 in any optimizer."""
+        """The columns that every optimizer has, with a coefficient other than 0."""
         return self._columns(lambda claims, _: claims.selected)
 
     @property

@@ -22,7 +22,13 @@ from verified.errors import InputError
 from verified.libraries.scikit_learn.estimators import linear_svc
 from verified.libraries.scikit_learn.inputs import as_floats
 from verified.libraries.scikit_learn.storage import solves_the_primal
-from verified.libraries.scikit_learn.wrappers import is_a, refusal, require_scikit_learn, unwrapped
+from verified.libraries.scikit_learn.wrappers import (
+    feature_names,
+    is_a,
+    refusal,
+    require_scikit_learn,
+    unwrapped,
+)
 from verified.problem.fits.tasks import Classification
 from verified.wording import Option
 
@@ -47,7 +53,7 @@ def from_estimator(
     Args:
         estimator: a LinearSVC, LinearSVR, Lasso or ElasticNet, which need not be fitted, or a fitted
             Pipeline or search that ends in one, or a OneVsRestClassifier of LinearSVCs.
-            It is not changed.
+            A fitted LassoCV or ElasticNetCV stands for its last fit. It is not changed.
         X, y: the data, as given to `fit`.
         sample_weight (None): the weights that the estimator is fitted with.
         classes (None): with more than two classes, one label, for its problem against the rest in that
@@ -66,7 +72,8 @@ def from_estimator(
     if is_swept_regressor(inner):
         if classes is not None:
             raise InputError(Option("classes"), " does not apply to a regressor")
-        return Problem(state_regressor(inner, X, y, sample_weight, order))
+        names = feature_names(estimator) if hasattr(inner, "n_features_in_") else ()
+        return Problem(state_regressor(inner, X, y, sample_weight, order, names))
     wrapper = inner if is_a(inner, "OneVsRestClassifier") else None
     if wrapper is not None:
         inner, (X,) = unwrapped(_member(wrapper, classes), [X], y)
@@ -113,11 +120,6 @@ def _require_sweeps(estimator: Any) -> None:
             f"{type(estimator).__name__} has an unregularized intercept, whose equality constraint leaves "
             "no rate; the nearest problem with one regularizes it: "
             f"verified.svm(X, y, kernel={kernel!r}, bias=1, C=...){fitted}"
-        )
-    if is_a(estimator, "LinearModelCV"):
-        name = type(estimator).__name__
-        raise InputError(
-            f"{name} runs many fits; for its last one, give a Lasso or an ElasticNet with its alpha_"
         )
     if not is_a(estimator, "LinearSVC"):
         raise refusal(estimator, _WANTED)

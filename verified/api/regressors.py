@@ -13,7 +13,7 @@ from verified.arithmetic.rationals import Rationals
 from verified.data.arguments import array
 from verified.data.observations import LoadedObservations, observations_from_arrays
 from verified.errors import InputError
-from verified.libraries.scikit_learn.estimators import elastic_net, linear_svr
+from verified.libraries.scikit_learn.estimators import elastic_net, elastic_net_cv, linear_svr
 from verified.libraries.scikit_learn.inputs import as_floats
 from verified.libraries.scikit_learn.storage import solves_the_primal
 from verified.libraries.scikit_learn.wrappers import is_a
@@ -24,18 +24,23 @@ from verified.problem.fits.tasks import Regression
 from verified.wording import Option
 
 PRIMAL_NOTE = "this estimator runs a primal solver, which has the same optimum but no sweeps; see dual=True"
+_SWEPT = ("ElasticNet", "LinearModelCV", "LinearSVR")  # a Lasso is an ElasticNet, and a LassoCV the second
 
 
 def is_swept_regressor(estimator: object) -> bool:
-    return is_a(estimator, "ElasticNet") or is_a(estimator, "LinearSVR")  # a Lasso is an ElasticNet
+    return any(is_a(estimator, name) for name in _SWEPT)
 
 
-def state_regressor(estimator: Any, X: Any, y: Any, sample_weight: Any, order: object) -> Statement:
-    """An `order` of None is the estimator's own."""
-    if is_a(estimator, "MultiTaskElasticNet"):
+def state_regressor(
+    estimator: Any, X: Any, y: Any, sample_weight: Any, order: object, names: tuple[str, ...]
+) -> Statement:
+    """An `order` of None is the estimator's own. `names` are those of the columns, if X has none."""
+    if any(is_a(estimator, f"MultiTask{name}") for name in ("ElasticNet", "ElasticNetCV", "LassoCV")):
         name = type(estimator).__name__
         raise InputError(f"{name} updates a whole row of coefficients at once, which is not a sweep")
-    names = tuple(map(str, X.columns)) if hasattr(X, "columns") else ()
+    names = tuple(map(str, X.columns)) if hasattr(X, "columns") else names
+    if np.shape(X)[1:] != (len(names),):  # it was fitted to another table
+        names = ()
     loaded = replace(observations_from_arrays(as_floats(X, "X"), array("y", y).nearest), names=names)
     weights = None if sample_weight is None else array("the sample weights", sample_weight).nearest
     if is_a(estimator, "LinearSVR"):
@@ -47,7 +52,8 @@ def state_regressor(estimator: Any, X: Any, y: Any, sample_weight: Any, order: o
             Option("order"),
         )
     targets = loaded.observations.targets.nearest
-    (objective,), _ = elastic_net(estimator, targets, np.ones(len(targets)))
+    aim = elastic_net_cv if is_a(estimator, "LinearModelCV") else elastic_net
+    (objective,), _ = aim(estimator, targets, np.ones(len(targets)))
     statement = state_lasso(
         loaded,
         objective.penalty.alpha,
@@ -64,7 +70,9 @@ def _lasso_notes(estimator: Any, X: Any) -> list[str]:
     notes = []
     if estimator.selection != "cyclic":
         notes.append("with selection='random', this estimator does not run these sweeps")
-    if estimator.warm_start and hasattr(estimator, "coef_"):
+    if is_a(estimator, "LinearModelCV"):
+        notes.append("this is its last fit, at the alpha that it chose, and not those of its folds")
+    elif estimator.warm_start and hasattr(estimator, "coef_"):
         notes.append("with warm_start, its next fit starts at coef_; give that as the start")
     if (X.dtype if sparse.issparse(X) else np.asarray(X).dtype) == np.float32:
         notes.append("scikit-learn fits these data in float32, whose rounding can change a count")

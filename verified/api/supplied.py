@@ -12,7 +12,7 @@ from verified.api.values import FilePath
 from verified.arithmetic.sparse import Table
 from verified.certificate.kinds.kind import Given
 from verified.certificate.problem_json import Data
-from verified.certificate.stated_tables import SuppliedTables
+from verified.certificate.stated_tables import AS_IT_SAW_THEM, SuppliedTables
 from verified.data.indexed import float_table, target_table
 from verified.errors import InputError
 
@@ -41,7 +41,9 @@ def supplied_data(data: Supplied, classes: list[str]) -> Given:
     try:
         return SuppliedTables(tuple(_table(part, classes) for part in data))
     except (TypeError, ValueError) as error:
-        raise InputError(f"the data are not tables of numbers and their labels: {error}") from None
+        raise InputError(
+            f"the data are not tables of numbers and their labels: {error}{AS_IT_SAW_THEM}"
+        ) from None
 
 
 def _table(part: Any, classes: list[str]) -> Table:

@@ -18,6 +18,10 @@ from verified.problem.fits.tables import held
 from verified.problem.fits.tasks import TASKS
 
 _MOST_PACKED = 12_000_000  # numbers, which take up to 16 characters each with their columns
+AS_IT_SAW_THEM = (
+    ". A model from Python is certified on the floats that its estimator saw, after any pipeline, "
+    "and not on a file's decimals; give those floats, as in verified.load(path).audit((X, y))"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +54,18 @@ def stated_tables(stated: dict[str, Any], folder: Path | None, given: object) ->
             require(table_digest(table) == entry["sha256"], "an embedded table does not have its digest")
             known[entry["sha256"]] = table
     if given is not None or any("embedded" not in entry for entry in entries):
-        outside = [held(table) for table in _outside_tables(stated, folder, given)]
+        hint = "" if "file" in stated["data"] else AS_IT_SAW_THEM
+        try:
+            outside = [held(table) for table in _outside_tables(stated, folder, given)]
+        except Fixable as error:  # an audit takes no reading flags
+            raise DataUnavailable(error.without_advice().message, hint) from None
+        except InputError as error:
+            raise DataUnavailable(error.message, hint) from None
         digests = [table_digest(table) for table in outside]
         known = dict(zip(digests, outside, strict=True)) | known
         is_whole = all(entry["sha256"] in known for entry in entries)
         is_ours = is_whole and _play_their_parts(stated, digests)
-        require(is_ours, "the data do not have the digest that the certificate states")
+        require(is_ours, f"the data do not have the digest that the certificate states{hint}")
     tables = [known[entry["sha256"]] for entry in entries]
     for table, entry in zip(tables, entries, strict=True):
         require(list(table.shape) == entry["shape"], "a table does not have its stated shape")
@@ -102,12 +112,7 @@ def _outside_tables(stated: dict[str, Any], folder: Path | None, given: object) 
     if not TASKS[first["task"]["name"]].supervised:
         targets = "none"
     reading = ReadOptions(**stated["data"].get("reading", {}), kernel_matrix=precomputed, targets=targets)
-    try:
-        rows = read_rows(given or beside(folder, stated["data"].get("file")), reading)
-        yield indexed_features(rows, reading, [])
-        if targets != "none":
-            yield file_targets(rows, targets, stated["classes"])
-    except Fixable as error:  # an audit takes no reading flags
-        raise DataUnavailable(error.without_advice().message) from None
-    except InputError as error:
-        raise DataUnavailable(error.message) from None
+    rows = read_rows(given or beside(folder, stated["data"].get("file")), reading)
+    yield indexed_features(rows, reading, [])
+    if targets != "none":
+        yield file_targets(rows, targets, stated["classes"])

@@ -70,7 +70,11 @@ def _parse_line(line: str) -> _Entry | None:
         raise InputError("a carriage return is inside the line; end lines with LF or CRLF")
     if not line or line.startswith("#"):
         return None
-    if not (match := _LINE.fullmatch(line)):
+    if not (match := _LINE.fullmatch(line)) and line.startswith(sshsig.KEY_TYPE):
+        raise InputError(
+            'this is a bare key; put its owner before it, as in: echo "ada $(cat KEY.pub)" > allowed_signers'
+        )
+    if not match:
         raise InputError("expected a signer's name, any options, a key type and a key")
     options = _parse_options(match["options"] or "")
     after = _parse_time(options["valid-after"]) if "valid-after" in options else -math.inf

@@ -82,6 +82,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
         refuse_given(args, LASSO_FLAGS, "this problem; it goes with --lasso")
     else:
         others = ("--dataset", "--problem", "--ridge", "--class-weight", "--classes", "--symmetrize")
+        refuse_given(args, ("--scale",), "--lasso; scale the file, or give from_estimator a pipeline")
         refuse_given(args, (*others, *SVM_FLAGS), "--lasso")
     if args.problem is not None:
         refuse_given(args, (*SVM_FLAGS, *WEIGHT_FLAGS, *READING_FLAGS), "--problem")

@@ -1,5 +1,6 @@
 """The text of the Coq files. Only numbers enter it, and never a name or other text of a user's."""
 
+import shlex
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -111,7 +112,7 @@ all: library
 \t@$(MAKE) -s theorem.vo
 \t@sh "$(LIBRARY)/checker/show_theorem.sh" {allowed} theorem theorem.certified \\
 \t  'Import statement. Print certificate.claimed.' $(COQFLAGS)
-
+{remarks}
 library:
 \t@$(MAKE) -C "$(LIBRARY)" checker/{top}.vo
 
@@ -127,14 +128,15 @@ certificate.vo hints.vo: %.vo: %.v $(LIBRARY)/checker/{top}.vo
 
 def files_of(export: Export) -> dict[str, str]:
     kernel = export.reference.problem.kernel
+    remarks = "".join(f"\t@echo {shlex.quote(remark)}\n" for remark in export.remarks)
     if kernel is not None and kernel.name == "rbf":
         proof = "exact (check_in_the_reals checked)."
         theorem = _THEOREM.format(imports="checker reals", holds="holds_in_the_reals", proof=proof)
-        makefile = _MAKEFILE.format(top="reals", allowed="reals")
+        makefile = _MAKEFILE.format(top="reals", allowed="reals", remarks=remarks)
     else:
         proof = "exact (check_in_every_field (s := certificate.problem) (Logic.eq_refl false) checked)."
         theorem = _THEOREM.format(imports="checker", holds="holds_in_every_field", proof=proof)
-        makefile = _MAKEFILE.format(top="checker", allowed="integers")
+        makefile = _MAKEFILE.format(top="checker", allowed="integers", remarks=remarks)
     return {
         "certificate.v": _certificate(export),
         "hints.v": _hints(export),

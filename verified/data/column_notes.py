@@ -48,7 +48,7 @@ class ColumnNotes(NamedTuple):
             return []
         note = f"read as a feature, though it looks like an identifier: {self.identifiers.words}"
         if self.identifiers.choices:
-            return [Message(note, " (leave out with ", self.identifiers.option, ")")]
+            return [Message(note, " (if it is one, leave out with ", self.identifiers.option, ")")]
         return [note]
 
     def scale_note(self, remedy: Text | None = None) -> list[Text]:

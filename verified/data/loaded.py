@@ -75,6 +75,16 @@ class LabelledRows:
             return list(self.headings.numbers)
         return list(range(1, len(self.origins) + 1))
 
+    @property
+    def feature_names(self) -> list[str]:
+        """What to call each feature: its heading or its column's number, and a dummy's category."""
+        names = []
+        for origin in dict.fromkeys(self.origins):
+            name = self.headings.names[origin] or self.headings.describe(origin)
+            values = [group[0] for group in _alike(self.categories.get(origin, []))]
+            names += [f"{name}={value}" for value in values] or [name]
+        return names
+
     @cached_property
     def columns(self) -> ColumnNotes:
         return column_notes(self.features, self.headings, self.origins)
@@ -228,6 +238,11 @@ def _categories(table: CellTable, column: int, complete: Mask) -> list[str]:
     return sorted(uses, key=lambda value: (class_key(value), value)) if is_few else []
 
 
+def _alike(spellings: list[str]) -> list[list[str]]:
+    """As with labels, spellings that differ only in case and spacing are one value."""
+    return [list(group) for _, group in groupby(spellings, class_key)]
+
+
 def _one_hot(
     table: CellTable, columns: list[int], categories: dict[int, list[str]], complete: Mask, notes: list[Text]
 ) -> tuple[Any, list[int]]:
@@ -236,8 +251,7 @@ def _one_hot(
     places = {column: [column] for column in columns}
     width = table.codes.shape[1]
     for column, spellings in categories.items():
-        # As with labels, spellings that differ only in case and spacing are one value.
-        groups = [list(group) for _, group in groupby(spellings, class_key)]
+        groups = _alike(spellings)
         names = [" or ".join(map(quoted, group)) for group in groups]
         of_key = {class_key(group[0]): position for position, group in enumerate(groups)}
         texts = table.texts(column)

@@ -59,8 +59,9 @@ def shortened(text: str) -> str:
 
 
 def listed(items: Sequence[str], most: int = 12) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
+    if len(items) <= most + 1:  # "and 1 more" would take the room of that one
+        return ", ".join(items)
+    return f"{', '.join(items[:most])} and {len(items) - most:,} more"
 
 
 def in_a_sentence(items: Sequence[str]) -> str:

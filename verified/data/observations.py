@@ -34,12 +34,11 @@ def read_observations(path: Path, options: ReadOptions) -> LoadedObservations:
     if options.classes is not None or options.symmetrize:
         raise InputError(Option("classes" if options.classes else "symmetrize"), " does not apply to a Lasso")
     rows = read_rows(path, replace(options, targets="numbers"))
-    names = tuple(rows.headings.names[origin] for origin in rows.origins)
     return LoadedObservations(
         Observations(_in_their_columns(rows), real_targets(rows)[:, 0]),
         tuple(np.flatnonzero(rows.complete).tolist()),
         len(rows.complete),
-        names if all(names) else (),
+        () if rows.headings.source == "libsvm" else tuple(rows.feature_names),
         (*rows.notes, *rows.columns.identifier_note()),
     )
 

@@ -35,6 +35,11 @@ def why_inconclusive(checker: Checker, request: Request, problem: _Stated) -> Me
     )
     if setting.ray_slope < 0:
         cause = "the objective falls without limit along the open sides of the box, so there is no optimum"
+    elif setting.has_no_rate and isinstance(problem, LassoProblem):
+        cause = (
+            "no rate holds from every start, since dependent columns let a start be arbitrarily far off. "
+            "That is usual with dummies, and says nothing against the model or the other claims"
+        )
     elif setting.has_no_rate:
         cause = (
             "no rate holds from every start: along the open sides of the box the gap grows without limit, "

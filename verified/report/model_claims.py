@@ -25,8 +25,8 @@ _TINY = fmpq(1, 1000)  # a norm of weights, with costs near 1
 
 def no_rate(objective: Objective) -> str:
     if objective.free_intercept and not objective.selects:
-        return "a free intercept adds an equality constraint, under which no coordinate can move alone"
-    return "none is computed for a fitted model; certify the problem itself for one"
+        return "this report is not about speed, and a free intercept's equality constraint leaves no rate"
+    return "this report is not about speed; for a rate, certify the problem itself"
 
 
 def headline(claims: ModelClaims, outline: Outline) -> str:

@@ -131,7 +131,7 @@ def source_row(stated: dict[str, Any], supplied: bool = False) -> Row:
     details: list[Text] = []
     if supplied and "embedded" not in data and "dataset" not in data:
         if "file" in data:
-            details.append(f"their stated source is not checked: {place}")
+            details.append(f"an audit compares their numbers, and not their stated source: {place}")
         if reading:
             details.append(
                 Message("a supplied file is first read with the certificate's ", Together(*reading))
@@ -141,7 +141,7 @@ def source_row(stated: dict[str, Any], supplied: bool = False) -> Row:
         details.append(read_with)
     elif reading:
         details.append(Message("the signer says that they were ", read_with, "; no audit checks that"))
-    return Row("Data", f"{place}, {size}", [*details, f"SHA-256 {data['sha256']}"])
+    return Row("Data", f"{place}, {size}", [*details, f"the numbers' SHA-256 {data['sha256']}"])
 
 
 def numbering_rows(producer: dict[str, Any]) -> list[Row]:

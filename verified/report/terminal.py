@@ -1,5 +1,6 @@
 """Reports as plain text. All of it passes through `printable`."""
 
+import re
 import shutil
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -10,6 +11,8 @@ from verified.wording import Spelling, with_flags
 
 _MARGIN = 15
 _WIDEST = 110
+_SHORT_NAME = re.compile(r"(?<!\S)'[^']{1,30}'(?!\w)")  # stays on one line
+_GLUE = "\0"  # no printable text has it
 
 
 def as_text(sections: Sequence[Section], spell: Spelling = with_flags) -> str:
@@ -46,4 +49,6 @@ def _wrapped(row: Row, width: int, spell: Spelling) -> Iterator[str]:
 
 
 def _lines(text: str, width: int) -> list[str]:
-    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    glued = _SHORT_NAME.sub(lambda name: name[0].replace(" ", _GLUE), text)
+    lines = textwrap.wrap(glued, width, break_long_words=False, break_on_hyphens=False)
+    return [line.replace(_GLUE, " ") for line in lines]

@@ -133,3 +133,42 @@ def test_the_problems_of_one_classifier_read_one_column_of_labels():
     targets = Rationals.joined([REAL, FLIPPED], axis=1)
     with pytest.raises(verified.InputError, match="one column of labels"):
         payload_of(fit_on(targets))
+
+
+def test_a_positive_score_says_yes_only_if_it_speaks_for_the_class_1():
+    fit = fit_on(REAL)
+    turned = replace(fit, objective=replace(fit.objective, task=Classification(fmpq(1), 0, 1)))
+    with pytest.raises(verified.InputError, match="not defined on these problems"):
+        payload_of(turned, rule=Signs())
+
+
+def test_yes_and_no_are_the_only_labels_of_a_rule_of_signs():
+    fit = fit_on(Rationals.of([[1], [-1], [1]]))
+    against_the_rest = replace(fit, objective=replace(fit.objective, task=Classification(fmpq(1), 1, None)))
+    with pytest.raises(verified.InputError, match="labels that are 0 or 1"):
+        payload_of(against_the_rest, rule=Signs())
+
+
+def test_a_test_label_that_is_neither_yes_nor_no_is_never_predicted():
+    fit = replace(fit_on(FLIPPED), test=Rationals(X.copy()))
+    for truth, right in (([[1], [0], [1]], 3), ([[-1], [2], [1]], 1)):
+        claims = prove_model(FittedModel((fit,), Signs(), (), Rationals.of(truth))).claims
+        assert list(claims.model_right.exact()) == [right, right]
+
+
+def test_a_whole_model_states_no_choice_of_classes_that_its_audit_would_ignore(loaded):
+    payload = payload_of(fit_on(REAL))
+    payload["problem"]["data"]["reading"] = {"classes": ["7", "8"]}
+    with pytest.raises(verified.InputError, match="classes"):
+        loaded(payload)
+
+
+def test_other_data_than_the_estimator_saw_are_refused_with_the_remedy(loaded, tmp_path):
+    certificate = loaded(payload_of(fit_on(REAL)))
+    (tmp_path / "raw.csv").write_text("1,a\n-1,b\n2,a\n")
+    (tmp_path / "text.csv").write_text("x,1,a\ny,-1,b\nz,2,a\n")
+    for given in ((2 * X, LABELS), tmp_path / "raw.csv", tmp_path / "text.csv"):
+        verdict = certificate.audit(given)
+        assert not verdict and "after any pipeline" in verdict.detail
+    with pytest.raises(verified.InputError, match="after any pipeline"):
+        certificate.audit((X * np.nan, LABELS))
