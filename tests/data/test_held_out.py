@@ -163,6 +163,13 @@ def test_one_column_loses_no_missing_value_in_silence(held_out, test, line):
         held_out("0.5,1\n0.7,2\n0.9,1\n0.1,2\n", test, width=1)
 
 
+def test_one_column_passes_over_its_first_line_only_as_a_name_and_says_so(held_out):
+    training = "0.5,1\n0.7,2\n0.9,1\n0.1,2\n"
+    assert "line 1 is the header: 'x1'" in with_flags(held_out(training, "x1\n0.25\n", width=1).note)
+    with pytest.raises(InputError):
+        held_out(training, "inf\n0.25\n", width=1)
+
+
 def test_a_header_of_numbers_is_no_example_of_one_class(held_out):
     with pytest.raises(InputError, match="header"):
         held_out("2019,2020,label\n0.5,0.1,1\n0.7,0.2,1\n", BARE, targets="none", label_column="3")

@@ -14,7 +14,7 @@ from verified.data.held_out_columns import Layout, find_layout, shares_names
 from verified.data.labels import missing_labels
 from verified.data.loaded import LabelledRows, Selection, rows_of
 from verified.data.matlab import looks_like_mat
-from verified.data.messages import Fixable, counted, naming_file, with_causes
+from verified.data.messages import Fixable, counted, naming_file, quoted, with_causes
 from verified.data.options import ReadOptions
 from verified.data.table import Headings, TableBuilder
 from verified.data.text import decode, split_lines
@@ -119,8 +119,10 @@ def _one_column(content: bytes, reading: ReadOptions, notes: list[Text]) -> File
     notes = [*notes]
     lines = enumerate(map(str.strip, split_lines(decode(content, reading.encoding, notes))), 1)
     filled = [(number, line.strip('"')) for number, line in lines if line]
-    has_name = bool(filled) and not looks_like_number(filled[0][1]) and not is_missing(filled[0][1])
-    name = filled.pop(0)[1] if has_name else ""
+    name = ""
+    if filled and _may_be_a_name(filled[0][1]):
+        line, name = filled.pop(0)
+        notes.append(f"line {line} is the header: {quoted(name)}")
     values = [text for _, text in filled if not is_missing(text)]
     if not values or not all(looks_like_number(text) and " " not in text for text in values):
         return None
@@ -131,6 +133,13 @@ def _one_column(content: bytes, reading: ReadOptions, notes: list[Text]) -> File
     for number in range(min(texts), max(texts) + 1):  # a blank line between them is a missing value
         builder.add(number, [texts.get(number, "")])
     return FileCells(builder.table(Headings.of([name])), [*notes, "one column"], delimiter=";")
+
+
+def _may_be_a_name(text: str) -> bool:
+    with suppress(ValueError):
+        float(text)  # it also takes infinities, and the digits of other scripts
+        return False
+    return not looks_like_number(text) and not is_missing(text)
 
 
 def _rows(
