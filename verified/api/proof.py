@@ -16,8 +16,9 @@ from verified.check.conclusions import conclude, conclude_separable
 from verified.check.evidence import Evidence, FitEvidence
 from verified.check.judge import Finding, compare, compare_model
 from verified.check.optimum.predictions import ModelConclusions
+from verified.check.optimum.selection import stored_coefficients
 from verified.problem.fits.fitted_model import FittedModel
-from verified.problem.threads import one_thread, tuned_threads
+from verified.problem.threads import one_thread, threads_for, tuned_threads
 from verified.progress import announce
 from verified.propose.diagnosis import why_inconclusive
 from verified.propose.model_claims import binary_model_claims, unlike_its_library, whole_model_claims
@@ -77,7 +78,8 @@ def prove(problem: RateProblem, request: Request, mode: Mode = "auto") -> RatePr
 
 def prove_model(model: FittedModel, predicted: Rationals | None = None, mode: Mode = "auto") -> ModelProof:
     """`predicted` is what the model's library answered at the test points."""
-    with proving(mode) as ladder, one_thread():
+    selected = [int(stored_coefficients(fit).nonzero().sum()) for fit in model.fits if model.selects]
+    with proving(mode) as ladder, threads_for(max(selected, default=0)):
         evidence, found = search_model(model, ladder)
         announce("checking the claims")
         withheld = unlike_its_library(found, predicted)

@@ -8,7 +8,8 @@ from typing import Any
 from verified.arithmetic.sparse import Table
 from verified.certificate.locate import DataUnavailable, beside
 from verified.certificate.packing import pack_table, table_digest, unpack_table
-from verified.check.evidence import require
+from verified.check.evidence import EvidenceError, require
+from verified.data.digest_mismatch import largest_difference
 from verified.data.files import read_rows
 from verified.data.indexed import file_targets, indexed_features
 from verified.data.messages import Fixable
@@ -19,8 +20,8 @@ from verified.problem.fits.tasks import TASKS
 
 _MOST_PACKED = 12_000_000  # numbers, which take up to 16 characters each with their columns
 AS_IT_SAW_THEM = (
-    ". A model from Python is certified on the floats that its estimator saw, after any pipeline, "
-    "and not on a file's decimals; give those floats, as in verified.load(path).audit((X, y))"
+    ". A model from Python is audited in Python, on the floats that its estimator saw, after any pipeline: "
+    "verified.load(path).audit((pipeline[:-1].transform(X), y))"
 )
 
 
@@ -65,7 +66,10 @@ def stated_tables(stated: dict[str, Any], folder: Path | None, given: object) ->
         known = dict(zip(digests, outside, strict=True)) | known
         is_whole = all(entry["sha256"] in known for entry in entries)
         is_ours = is_whole and _play_their_parts(stated, digests)
-        require(is_ours, f"the data do not have the digest that the certificate states{hint}")
+        if not is_ours:
+            own = known.get(numbered_entry(entries, stated["fits"][0]["examples"])["sha256"])
+            cause = largest_difference(own, outside[0]) if outside else ""
+            raise EvidenceError(f"the data do not have the digest that the certificate states{cause}{hint}")
     tables = [known[entry["sha256"]] for entry in entries]
     for table, entry in zip(tables, entries, strict=True):
         require(list(table.shape) == entry["shape"], "a table does not have its stated shape")
@@ -106,6 +110,8 @@ def _outside_tables(stated: dict[str, Any], folder: Path | None, given: object) 
         return
     if not isinstance(given, Path | None):
         raise DataUnavailable("give a whole model's data as a file, or in Python as (X, y)")
+    if given is None and "file" not in stated["data"]:
+        raise DataUnavailable("the certificate does not hold its data")
     first = stated["fits"][0]
     precomputed = first["kernel"]["name"] == "precomputed"
     targets: Targets = "classes" if stated["classes"] else "numbers"

@@ -133,7 +133,7 @@ def _accounts_for(evidence: Evidence | None, claim: fmpq) -> bool:
 
 def _why_out_of_reach(evidence: Evidence | None, problem: StatedProblem) -> str:
     if evidence is not None and evidence.levels:
-        return "rests on levels, which are left out"
+        return "rests on levels, which are bounds for each range of gaps, and are left out"
     if evidence is not None and (evidence.geometry.duplicates or evidence.geometry.dependent):
         return "rests on groups, which are left out"
     if (problem.lower == problem.upper).any():

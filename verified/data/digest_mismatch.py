@@ -43,6 +43,15 @@ def rounding_cause(data: _Data, digest: str) -> str:
     return ""
 
 
+@np.errstate(all="ignore")
+def largest_difference(own: Table | None, given: Table) -> str:
+    """Return a clause that tells rounding from other data, where a certificate holds its `own` examples."""
+    if own is None or own.shape != given.shape or own.shape[0] * own.shape[1] > _MOST_NUMBERS:
+        return ""
+    difference = np.abs(own.dense().nearest - given.dense().nearest).max(initial=0)
+    return f"; the features differ from its own by up to about {difference:.1g}" if difference else ""
+
+
 def _shortest_decimal(value: float) -> object:
     return parse_rational(repr(value))
 

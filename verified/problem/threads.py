@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from typing import TypeVar
 
@@ -21,16 +21,17 @@ _LARGE_SEARCH, _LARGE_CHECK = 2000, 600  # coordinates, from which several threa
 _MOST_THREADS = 4  # more only wait for the interpreter
 
 
-@contextmanager
-def tuned_threads(problem: Quadratic, searching: bool = True) -> Iterator[None]:
-    """Use one thread unless the matrices are large.
+def tuned_threads(problem: Quadratic, searching: bool = True) -> AbstractContextManager[None]:
+    return threads_for(0 if problem.hessian.low_rank else len(problem), searching)
+
+
+def threads_for(side: int, searching: bool = True) -> AbstractContextManager[None]:
+    """Use one thread unless the dense matrices, which have this side, are large.
 
     NumPy and SciPy each bring a BLAS whose idle threads spin, so short calls that alternate between
     them are much slower with several threads than with one. Only the search alternates so.
     """
-    large = len(problem) >= (_LARGE_SEARCH if searching else _LARGE_CHECK) and not problem.hessian.low_rank
-    with exclusive() if large else one_thread():
-        yield
+    return exclusive() if side >= (_LARGE_SEARCH if searching else _LARGE_CHECK) else one_thread()
 
 
 @contextmanager

@@ -24,7 +24,7 @@ BOUND_NAMES = {
 }
 MOST_FEATURES_NAMED = 12
 _LASSO_LOOP = [
-    "scikit-learn's Lasso and ElasticNet sweep the features in the order of the data",
+    "scikit-learn's Lasso and ElasticNet sweep in the order of the data, max_iter times if tol=0",
     "not covered: its screening, its stopping rule and selection='random'; see docs/solvers.md",
 ]
 
@@ -96,7 +96,8 @@ def solver_row(stated: dict[str, Any]) -> Row:
         solvers = Message(", even the worst; for LIBLINEAR and scikit-learn, ", shuffling, " is far sharper")
     else:
         order = "in this one order"
-        solvers = Message("; not LIBLINEAR or scikit-learn, which reshuffle (for them, give ", shuffling, ")")
+        others = "; not LIBLINEAR or scikit-learn, which reshuffle"
+        solvers = Message(others, " (for their rate, certify with ", shuffling, ")")
     method = f"exact coordinate descent {order}"
     if stated["kind"] == "box":
         return Row("Describes", method)

@@ -170,5 +170,6 @@ def test_other_data_than_the_estimator_saw_are_refused_with_the_remedy(loaded, t
     for given in ((2 * X, LABELS), tmp_path / "raw.csv", tmp_path / "text.csv"):
         verdict = certificate.audit(given)
         assert not verdict and "after any pipeline" in verdict.detail
+    assert "differ from its own by up to about 1e-12" in certificate.audit((X + 1e-12, LABELS)).detail
     with pytest.raises(verified.InputError, match="after any pipeline"):
         certificate.audit((X * np.nan, LABELS))
