@@ -141,7 +141,7 @@ def test_what_is_ambiguous_or_does_not_fit_is_refused(held_out, refusal, trainin
     assert cause in refusal(held_out, training, test, **options)
 
 
-@pytest.mark.parametrize("header", ["500,400", "400,500,class"])
+@pytest.mark.parametrize("header", ["500,400", "400.0,500.0", "400,500,class"])
 def test_a_header_of_numbers_that_is_not_the_training_files_is_no_test_point(held_out, header):
     rest = "\n1.5,2,1\n3,4,0\n" if "class" in header else "\n1.5,2\n3,4\n"
     with pytest.raises(InputError, match="may be a header"):
@@ -152,12 +152,14 @@ def test_a_matlab_file_of_test_points_has_its_labels_where_the_training_file_has
     X = np.arange(6.0).reshape(3, 2)
     both = mat(X=X, y=[1, 1, 2], z=[2, 1, 1])
     assert held_out(both, both, label_column="z").rows.labels == ["2", "1", "1"]
-    assert not held_out(both, mat(X=X, y=[1, 1, 2]), label_column="z").labelled
+    assert not held_out(both, mat(X=X), label_column="z").labelled
+    with pytest.raises(InputError, match="no vector"):
+        held_out(both, both, label_column="zz", targets="none")
     targets = mat(X=X, y=[0.1, 0.2, 0.3])
     assert real_targets(held_out(targets, targets, targets="numbers").rows).exact()[0, 0] == to_rational(0.1)
 
 
-@pytest.mark.parametrize(("test", "line"), [("NA\n0.25\n0.75\n", 1), ("0.25\n\n0.75\n", 2)])
+@pytest.mark.parametrize(("test", "line"), [("NA\n0.25\n0.75\n", 1), ("0.25\n\n0.75\n", 2), ("x\n\n1\n", 2)])
 def test_one_column_loses_no_missing_value_in_silence(held_out, test, line):
     with pytest.raises(InputError, match=f"line {line}"):
         held_out("0.5,1\n0.7,2\n0.9,1\n0.1,2\n", test, width=1)

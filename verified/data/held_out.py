@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from verified.data.cells import is_missing, looks_like_number
+from verified.data.cells import is_missing, looks_like_number, text_of
 from verified.data.columns import filled_columns, find_decimal_mark
 from verified.data.content import read_content
 from verified.data.formats import FileCells, cell_reader, opened
 from verified.data.held_out_columns import Layout, find_layout, shares_names
-from verified.data.labels import missing_labels
+from verified.data.labels import class_key, missing_labels
 from verified.data.loaded import LabelledRows, Selection, rows_of
-from verified.data.matlab import looks_like_mat
+from verified.data.matlab import looks_like_mat, parse_mat
 from verified.data.messages import Fixable, counted, naming_file, quoted, with_causes
 from verified.data.options import ReadOptions
 from verified.data.table import Headings, TableBuilder
@@ -76,7 +76,7 @@ def _cells(
 ) -> FileCells:
     """Return the cells by the first of the training file's choices that suits this file."""
     if isinstance(source, bytes) and looks_like_mat(source):
-        variable = reading.label_column if training.headings.source == "arrays" else None
+        variable = reading.label_column if reading.label_column in parse_mat(source) else None
         return _read(source, ReadOptions(label_column=variable, targets=reading.targets), notes)
     errors = []
     for options in dict.fromkeys(_choices(reading)):
@@ -120,9 +120,11 @@ def _one_column(content: bytes, reading: ReadOptions, notes: list[Text]) -> File
     lines = enumerate(map(str.strip, split_lines(decode(content, reading.encoding, notes))), 1)
     filled = [(number, line.strip('"')) for number, line in lines if line]
     name = ""
+    start = filled[0][0] if filled else 1
     if filled and _may_be_a_name(filled[0][1]):
-        line, name = filled.pop(0)
-        notes.append(f"line {line} is the header: {quoted(name)}")
+        name = filled.pop(0)[1]
+        notes.append(f"line {start} is the header: {quoted(name)}")
+        start += 1
     values = [text for _, text in filled if not is_missing(text)]
     if not values or not all(looks_like_number(text) and " " not in text for text in values):
         return None
@@ -130,7 +132,7 @@ def _one_column(content: bytes, reading: ReadOptions, notes: list[Text]) -> File
         return None
     builder = TableBuilder()
     texts = dict(filled)
-    for number in range(min(texts), max(texts) + 1):  # a blank line between them is a missing value
+    for number in range(start, max(texts) + 1):  # a blank line between them is a missing value
         builder.add(number, [texts.get(number, "")])
     return FileCells(builder.table(Headings.of([name])), [*notes, "one column"], delimiter=";")
 
@@ -190,8 +192,8 @@ def _refuse_unseen_header(cells: FileCells, training: LabelledRows) -> None:
     names = {training.headings.names[origin] for origin in training.origins}
     if any(table.headings.names) or table.headings.source != "file" or "" in names or names <= {"0", "1"}:
         return
-    first = {table.cells[table.column(column, 1)[0]] for column in range(len(table.headings.names))}
-    if names <= first:
+    first = {text_of(table.cells[table.column(column, 1)[0]]) for column in range(len(table.headings.names))}
+    if set(map(class_key, names)) <= set(map(class_key, first)):
         raise InputError(
             f"line {table.lines[0]} holds the names of the training data's features, and so may be a header "
             "or an example; give the file the training file's header, with its columns in that order"

@@ -27,8 +27,7 @@ def read_mat_examples(
     matrices = {name: each for name, each in variables.items() if each is not None and each.size}
     name = _features_name(matrices)
     features = matrices.pop(name)
-    is_unlabelled = labels_optional and options.label_column not in (None, *variables)
-    label_name = None if is_unlabelled else _labels_name(matrices, features, options.label_column)
+    label_name = _labels_name(matrices, features, options.label_column)
     if label_name is None and not labels_optional:
         raise InputError(
             f"no vector of real numbers has a label for each row of {quoted(name)}; "

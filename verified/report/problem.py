@@ -137,7 +137,7 @@ def source_row(stated: dict[str, Any], supplied: bool = False) -> Row:
                 Message("a supplied file is first read with the certificate's ", Together(*reading))
             )
         place = "as supplied"
-    elif reading and "file" in data:
+    elif reading and "file" in data and "embedded" not in data:
         details.append(read_with)
     elif reading:
         details.append(Message("the signer says that they were ", read_with, "; no audit checks that"))

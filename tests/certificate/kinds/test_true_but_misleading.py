@@ -14,7 +14,7 @@ from verified.certificate.packing import pack_table, table_digest
 from verified.certificate.problem_json import Source
 from verified.problem.fits.fitted_model import Fit, FittedModel, Objective, StoredSolution
 from verified.problem.fits.prediction_rules import Signs, Value, Votes
-from verified.problem.fits.tasks import Classification, Regression
+from verified.problem.fits.tasks import Classification, OneClass, Regression
 from verified.problem.svm import Kernel
 
 X = np.array([[1.0], [-1.0], [2.0]])
@@ -173,3 +173,16 @@ def test_other_data_than_the_estimator_saw_are_refused_with_the_remedy(loaded, t
     assert "differ from its own by up to about 1e-12" in certificate.audit((X + 1e-12, LABELS)).detail
     with pytest.raises(verified.InputError, match="after any pipeline"):
         certificate.audit((X * np.nan, LABELS))
+
+
+def test_the_examples_of_one_class_have_no_truth_that_an_auditor_could_check():
+    fit = fit_on(REAL, free=True)
+    alone = replace(fit, objective=replace(fit.objective, task=OneClass(fmpq(1, 2))))
+    with pytest.raises(verified.InputError, match="a truth needs test points"):
+        FittedModel((alone,), Signs(), (), REAL)
+
+
+def test_a_reading_beside_embedded_data_is_shown_as_unchecked_even_with_a_file(loaded):
+    payload = payload_of(fit_on(REAL))
+    payload["problem"]["data"] |= {"file": "nothing.csv", "reading": {"drop_incomplete": True}}
+    assert "no audit checks that" in " ".join(repr(loaded(payload)).split())

@@ -236,6 +236,8 @@ class FittedModel:
         """Where the examples are the test points, their targets are the truth."""
         if self.truth is None:
             return
+        if any(fit.test is None and not fit.objective.task.supervised for fit in self.fits):
+            raise InputError("the examples of one class have no labels, so a truth needs test points")
         for targets in {fit.targets for fit in self.fits if fit.test is None} - {self.truth}:
             if targets.shape != self.truth.shape or targets.compare(self.truth).any():
                 raise InputError("the truth at the examples must be their targets")
