@@ -41,5 +41,5 @@ def _audit_grid(clock: Clock) -> str:
 CASES = [
     Case("sonar", _sonar, 15, repeats=7),
     Case("study-grid", _study_grid, 90, of_stage=(4200, PRODUCT)),
-    Case("audit-grid", _audit_grid, 25, of_stage=(1500, PRODUCT), after="study-grid"),
+    Case("audit-grid", _audit_grid, 25, of_stage=(1000, PRODUCT), after="study-grid"),
 ]

@@ -46,4 +46,4 @@ def _undecided(clock: Clock) -> str:
     )
 
 
-CASES = [Case("models-undecided", _undecided, 20, of_stage=(2000, PRODUCT))]
+CASES = [Case("models-undecided", _undecided, 20, of_stage=(300, PRODUCT))]

@@ -71,7 +71,7 @@ CASES = [
         gib=1,
         of_case=(3, "noisy-2000-rbf"),
     ),
-    Case("text-20000", _text_model, 40, of_stage=(4000, PRODUCT), gib=3),
+    Case("text-20000", _text_model, 40, of_stage=(450, PRODUCT), gib=3),
     Case("mushrooms-rbf", certifying("mushrooms", "rbf"), 80, gib=3, of_stage=(1800, PRODUCT)),
     Case("noisy-100000", certifying(lambda: noisy(100_000), "linear"), 25, of_stage=(400, PRODUCT)),
     Case(
