@@ -51,7 +51,7 @@ oldest:
 long: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tools/soak.py --count 10000
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tools/soak.py --kinked --count 2000
-	OPENBLAS_NUM_THREADS=1 HYPOTHESIS_PROFILE=long $(BIN)/python -m pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 HYPOTHESIS_PROFILE=long $(BIN)/python -m pytest -q -n auto --dist worksteal
 
 soak-models: .venv/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tools/soak_models.py

@@ -76,6 +76,8 @@ def test_every_form_of_the_matrix_is_the_same(random):
     exact = exact_lasso(X, y, weights, problem)
     kept = np.flatnonzero(fractions(exact.Q).diagonal())
     assert quadratic.kept.tolist() == kept.tolist()
+    if len(kept) == 0:  # every column is constant, so there is no matrix
+        return False
     Q = fractions(exact.Q)[np.ix_(kept, kept)]
     assert np.array_equal(fractions(as_oracle(quadratic).Q), Q)
     assert np.array_equal(fractions(quadratic.linear), fractions(exact.a)[kept])

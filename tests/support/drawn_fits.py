@@ -217,7 +217,9 @@ def draw_other_model(random):
         solution = _solution(random, list(range(size)), vectors, objective, groups)
         fits.append(Fit(objective, solution, examples, targets, weights, tests))
     truth = Rationals.of([[target(), target()] for _ in range(fits[0].test_count)])
-    model = FittedModel(tuple(fits), rule, truth=targets if tests is None else truth)
+    if tests is None:
+        truth = targets if task.supervised else None
+    model = FittedModel(tuple(fits), rule, truth=truth)
     return model, [ExactFit(fit) for fit in fits]
 
 

@@ -171,7 +171,8 @@ def test_a_group_with_kinks_has_its_constant_up_to_the_overshoot(case, random):
     slopes = fractions(problem.gradient(problem.optimizer))
     for group in groups:
         members = group.members
-        assert group.kink <= min((fractions(problem.l1) / case.scale)[members])
+        kinked = [each for each in members if case.quadratic.kinked[each]]  # no other can overshoot
+        assert group.kink <= min((fractions(problem.l1) / case.scale)[kinked])
         inside = np.isin(np.arange(problem.size), members)
         Q = fractions(problem.Q)
         for _ in range(4):

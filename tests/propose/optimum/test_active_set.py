@@ -18,8 +18,10 @@ NO_BASIS = np.zeros(0, dtype=np.intp)
 @for_cases(*OPEN_KINDS, "nearly degenerate", "scaled", "pinned", "svm", fixed=32, telling=0.9)
 def test_the_face_is_that_of_the_oracle(case, random):
     vertex = precise_vertex(case.quadratic, point(anywhere(case.reduced, random)), NO_BASIS)
-    assert vertex.free.tolist() == np.flatnonzero(optimal_slopes(case) == 0).tolist()
     assert case.reduced.gap(vector(vertex.point)) <= 1e-60 * (1 + abs(case.reduced.optimum))
+    if not any(case.reduced.a):  # every term of the gradient may vanish, and leave no scale to tell 0 by
+        return False
+    assert vertex.free.tolist() == np.flatnonzero(optimal_slopes(case) == 0).tolist()
     return True
 
 
